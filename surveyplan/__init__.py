@@ -1,0 +1,1 @@
+"""Plan a veterinary survey from a herd register."""

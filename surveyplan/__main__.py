@@ -1,0 +1,4 @@
+from surveyplan.cli import main
+
+if __name__ == "__main__":
+    main()

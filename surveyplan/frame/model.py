@@ -1,0 +1,85 @@
+"""The Frame: the eligible herds of a register, ready for sizing and drawing."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surveyplan.notes import Note
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that was read, and how."""
+
+    name: str  # without its folder
+    sha256: str
+    sheet: str | None
+    header_row: int  # counted from 1, as a spreadsheet shows it
+    encoding: str | None
+    rows: int  # below the header, without empty rows and a totals row
+
+
+@dataclass(frozen=True)
+class Loss:
+    """Rows left out for one reason. A row is counted under the first reason that it meets."""
+
+    reason: Literal["include", "exclude", "bad-rows"]
+    rule: int  # which of the plan's [[frame.include]] or [[frame.exclude]] entries; 0 for bad rows
+    rows: int
+
+
+@dataclass(frozen=True)
+class FrameSummary:
+    """What the documents and the record say of a frame."""
+
+    source: Source
+    herds: int
+    animals: int | None
+    losses: tuple[Loss, ...]
+    notes: tuple[Note, ...]
+    columns: tuple[str, ...]  # the register's headers, each made unique
+    header_of: dict[str, str]  # a column as the plan spells it -> its header
+    lists: dict[str, str]  # the file of each [[frame.exclude]], as the plan spells it -> its SHA-256
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """The strata, or the areas of one stage. No group is empty.
+
+    Groups are numbered by parent and then by key (size bands in rising order), so the numbering does
+    not depend on the order of rows. A plan without strata has one stratum, with "" as name and key.
+    """
+
+    of_herd: NDArray[np.int64]
+    names: tuple[str, ...]  # as shown; the values of several columns are joined by " / "
+    keys: tuple[str, ...]  # the folded names, which tickets use
+    parent: NDArray[np.int64]  # each area's group at the stage above; zeros for strata
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Arrays hold one item for each eligible herd, in the order of `table`.
+
+    In a list of animals with no herd column, each animal is a herd of size 1.
+    """
+
+    summary: FrameSummary
+    ids: "pl.Series"
+    sizes: NDArray[np.int64] | None
+    strata: Groups
+    areas: tuple[Groups, ...]
+    # Each herd's place when sorted by `order_by` and then by id; None for a draw that needs no order.
+    order: NDArray[np.int64] | None
+    # The register's columns as text, "" for blank. From an ear-tag list, the columns that never vary
+    # within a herd.
+    table: "pl.DataFrame"
+    ear_tags: "pl.Series | None"  # a list of tags for each herd
+    excluded: "pl.DataFrame"  # row, id, loss (an index into summary.losses), problem (text, for bad rows)
+
+    def __len__(self) -> int:
+        return len(self.ids)

@@ -1,0 +1,33 @@
+"""What the user should be told, kept apart from the language it is told in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+Value = int | float | str | list[str] | None
+
+# Called with what is being done, the units done, and the units in all.
+Progress = Callable[[str, int, int], None]
+
+
+def no_progress(task: str, done: int, total: int) -> None:
+    """The Progress for callers that show none."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A warning or a remark. Its wording is `note.CODE`, filled in with `values`."""
+
+    code: str
+    values: dict[str, Value] = field(default_factory=dict)
+    warning: bool = True
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of a sample-size calculation.
+
+    Its wording is `step.CODE.title`, `.formula` and `.numbers`, filled in with `values`.
+    """
+
+    code: str
+    values: dict[str, Value]

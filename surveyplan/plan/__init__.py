@@ -1,0 +1,1 @@
+"""The plan: its model, and reading and writing it."""

@@ -1,0 +1,271 @@
+"""The plan's sections and keys. docs/plan.md says what each means; checks.py, which go together."""
+
+import datetime
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from surveyplan.notes import Note
+from surveyplan.plan.values import (
+    Age,
+    Correlation,
+    Count,
+    CountOrAll,
+    CountPerStratum,
+    Limit,
+    Money,
+    Name,
+    Names,
+    OpenShare,
+    Positive,
+    PositiveShare,
+    Prevalence,
+    Share,
+    Text,
+    Texts,
+)
+
+FORMAT = 1
+
+Method = Literal["random", "systematic", "pps"]
+Rounding = Literal["up", "nearest", "down"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def gives(self, key: str) -> bool:
+        """Whether the key was written, as opposed to left at its default."""
+        return key in self.model_fields_set
+
+
+class ProtocolSection(Section):
+    organisation: Text = ""
+    disease: Text = ""
+    period: Text = ""
+    specimen: Text = ""
+    contact: Text = ""
+    simulate: bool = False
+
+
+class DocumentsSection(Section):
+    paper: Literal["A4", "Letter"] = "A4"
+    font: Name | None = None
+    bold_font: Name | None = None
+    logo: Name | None = None
+    wording: Name | None = None
+
+
+class FieldSection(Section):
+    language: Name | None = None  # a column: each vet's language
+    municipality: Name | None = None  # a column: groups the herd list
+    sheets: bool | None = None  # by default, only where the plan names a vet column
+    labels: bool | None = None
+    tube_prefix: Name | None = Field(default=None, pattern=r"^[A-Z][A-Z0-9]{0,5}$")
+
+
+class IncludeRule(Section):
+    column: Name
+    min: Limit | None = None
+    max: Limit | None = None
+    one_of: Texts | None = None
+    none_of: Texts | None = None
+    min_age: Age | None = None  # the column holds dates; the age is counted on the day `on`
+    max_age: Age | None = None
+    on: datetime.date | None = None
+    blank: Literal["keep", "drop"] | None = None  # by default a blank under min or max is a bad row
+
+
+class ExcludeList(Section):
+    file: Name
+    column: Name | None = None
+    sheet: Name | None = None
+
+
+class FrameSection(Section):
+    file: Name
+    id: Name | None = None  # absent: row numbers
+    size: Name | None = None
+    vet: Name | None = None
+    show: Names = ()
+    rows: Literal["herds", "animals"] = "herds"
+    herd: Name | None = None
+    sheet: Name | None = None
+    header_row: Count | None = None
+    encoding: Name | None = None
+    separator: Name | None = None
+    decimal: Literal[".", ","] | None = None
+    dates: Literal["day-first", "month-first"] | None = None
+    on_bad_rows: Literal["stop", "exclude"] = "stop"
+    include: tuple[IncludeRule, ...] = ()
+    exclude: tuple[ExcludeList, ...] = ()
+
+
+class ObjectiveSection(Section):
+    kind: Literal["herd-prevalence", "animal-prevalence", "freedom"]
+    preset: Name | None = None
+    expected: OpenShare | None = None
+    precision: OpenShare | None = None
+    relative_precision: OpenShare | None = None
+    confidence: OpenShare = 0.95
+    per: Literal["survey", "stratum"] = "survey"
+    icc: Correlation | None = None
+    design_effect: Positive | None = None
+    herd_prevalence: Prevalence | None = None
+    animal_prevalence: Prevalence | None = None  # freedom in one population of animals
+    rounding: Rounding = "up"
+
+
+class DiagnosticSection(Section):
+    sensitivity: PositiveShare = 1.0
+    specificity: PositiveShare = 1.0
+    pool_size: Count = 1
+    herd_sensitivity: PositiveShare | None = None  # known directly, as for a bulk-milk test
+    herd_specificity: PositiveShare | None = None
+
+    @property
+    def perfect(self) -> bool:
+        return self.sensitivity == self.specificity == 1 and not self.of_herds
+
+    @property
+    def of_herds(self) -> bool:
+        return self.herd_sensitivity is not None or self.herd_specificity is not None
+
+
+class StrataSection(Section):
+    by: Names = Field(min_length=1)
+    bands: dict[str, tuple[Positive, ...]] = {}  # column -> the values at which a new band starts
+    allocation: Literal["proportional", "equal", "neyman", "optimal", "risk"] = "proportional"
+    minimum: Count = 2
+    expected: dict[str, OpenShare] = {}
+    response: dict[str, PositiveShare] = {}
+    cost: dict[str, Positive] = {}
+    relative_risk: dict[str, Positive] = {}
+
+
+class AreaSection(Section):
+    by: Name
+    method: Method = "random"
+    n: CountOrAll | None = None  # first stage: in total; later stages: in each area above
+    n_per_stratum: CountPerStratum | None = None
+    measure: Literal["animals", "herds"] | None = None  # for PPS; see Plan.area_measure
+    icc: Correlation | None = None
+
+
+class HerdsSection(Section):
+    method: Method = "random"
+    order_by: Names = ()
+    n: Count | None = None
+    n_per_stratum: CountPerStratum | None = None
+    per_area: CountOrAll | None = None
+    response: PositiveShare = 1.0
+    reserves: Share = 0.0
+
+
+class TableRow(Section):
+    up_to: Count | None = None
+    n: CountOrAll
+
+
+class AnimalsSection(Section):
+    rule: Literal["detect", "fixed", "fraction", "all", "table", "least-cost"] | None = None
+    preset: Name | None = None
+    prevalence: Prevalence | None = None
+    confidence: OpenShare = 0.95
+    formula: Literal["exact", "cannon-roe"] = "exact"
+    rounding: Rounding = "up"
+    herd_specificity: OpenShare | None = None  # asks for a cut-point
+    n: Count | None = None
+    fraction: Prevalence | None = None
+    minimum: Count | None = None
+    maximum: Count | None = None
+    table: tuple[TableRow, ...] = ()
+    method: Literal["random", "systematic"] = "random"
+    # Only where the animals are one population, and so stand in the place of herds.
+    order_by: Names = ()
+    n_per_stratum: CountPerStratum | None = None
+    per_area: CountOrAll | None = None
+    response: PositiveShare = 1.0
+    reserves: Share = 0.0
+
+
+class CostsSection(Section):
+    visit: Money = 0
+    animal: Money = 0
+    area: Money = 0
+    budget: Positive | None = None
+    currency: Text = "EUR"
+
+
+class Plan(Section):
+    """A checked plan. Make one with `load_plan` or `parse_plan`."""
+
+    format: Literal[1] = 1
+    title: Text = "Survey"
+    language: Name = "en"
+    seed: Name | None = None
+    protocol: ProtocolSection = Field(default_factory=ProtocolSection.model_construct)
+    documents: DocumentsSection = Field(default_factory=DocumentsSection.model_construct)
+    frame: FrameSection
+    objective: ObjectiveSection | None = None
+    test: DiagnosticSection = Field(default_factory=DiagnosticSection.model_construct)
+    strata: StrataSection | None = None
+    areas: tuple[AreaSection, ...] = ()
+    herds: HerdsSection = Field(default_factory=HerdsSection.model_construct)
+    animals: AnimalsSection | None = None
+    costs: CostsSection | None = None
+    field: FieldSection = Field(default_factory=FieldSection.model_construct)
+
+    _folder: Path = Path()
+    _notes: tuple[Note, ...] = ()
+
+    def path(self, name: str) -> Path:
+        """A file that the plan names, found from the plan's own folder."""
+        return self._folder / name.replace("\\", "/")
+
+    def in_folder(self, folder: Path) -> "Plan":
+        plan = self.model_copy()
+        plan._folder = folder
+        return plan
+
+    def with_notes(self, notes: tuple[Note, ...]) -> "Plan":
+        plan = self.model_copy()
+        plan._notes = notes
+        return plan
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What there is to say about how the plan's file was read."""
+        return self._notes
+
+    @property
+    def wording_folder(self) -> Path | None:
+        return self.path(self.documents.wording) if self.documents.wording else None
+
+    @property
+    def one_population(self) -> bool:
+        """Whether the register lists animals with no herds. Each animal then stands in a herd's place."""
+        return self.frame.rows == "animals" and self.frame.herd is None
+
+    @property
+    def has_sizes(self) -> bool:
+        return self.frame.size is not None or self.frame.rows == "animals"
+
+    @property
+    def herd_stage(self) -> HerdsSection | AnimalsSection:
+        """The section that says how the register's units are drawn."""
+        return self.animals if self.one_population and self.animals else self.herds
+
+    @property
+    def herd_section(self) -> str:
+        return "animals" if self.one_population else "herds"
+
+    @property
+    def kind(self) -> str | None:
+        return self.objective.kind if self.objective else None
+
+    def area_measure(self, area: AreaSection) -> Literal["animals", "herds"]:
+        """What makes an area large under PPS: by default, what the survey counts."""
+        counts_animals = self.has_sizes and self.kind in (None, "animal-prevalence")
+        return area.measure or ("animals" if counts_animals else "herds")

@@ -1,0 +1,109 @@
+"""Plain values become a checked Plan, and back."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from surveyplan.errors import InputError, did_you_mean, plan_error, raise_all
+from surveyplan.plan.checks import find_errors
+from surveyplan.plan.defaults import implied_values
+from surveyplan.plan.model import FORMAT, Plan, Section
+
+
+def parse_plan(values: Mapping[str, Any], folder: str | Path = ".") -> Plan:
+    """Check a plan given as nested dictionaries. The files that it names are looked for in `folder`."""
+    stated = values.get("format", FORMAT)
+    if isinstance(stated, int) and stated > FORMAT:
+        raise plan_error(
+            "format", f"this plan has format {stated}, from a later release.", "Update surveyplan."
+        )
+    plan = _validate(values)
+    if implied := implied_values(plan):
+        plan = _validate(
+            {**values, **{name: {**keys, **values.get(name, {})} for name, keys in implied.items()}}
+        )
+    raise_all(find_errors(plan))
+    return plan.in_folder(Path(folder).absolute())
+
+
+def plan_values(plan: Plan) -> dict[str, Any]:
+    """The keys that were given, as JSON values. `parse_plan` makes the same plan from them."""
+    return {"format": FORMAT} | plan.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+
+def _validate(values: Mapping[str, Any]) -> Plan:
+    try:
+        return Plan.model_validate(_without_none(values))
+    except ValidationError as failure:
+        details = failure.errors()
+    # A misspelt key is also a missing one; the misspelling says more.
+    misspelt = {detail["loc"][:-1] for detail in details if detail["type"] == "extra_forbidden"}
+    first, *others = (
+        _explain(detail)
+        for detail in details
+        if not (detail["type"] == "missing" and detail["loc"][:-1] in misspelt)
+    )
+    raise InputError(first.what, where=first.where, hint=first.hint, key=first.key, others=others)
+
+
+def _without_none(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _without_none(item) for key, item in value.items() if item is not None}
+    return [_without_none(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _explain(detail: ErrorDetails) -> InputError:
+    location, got, context = detail["loc"], detail["input"], detail.get("ctx", {})
+    key = ".".join(map(str, location))
+    match detail["type"]:
+        case "value_error" if isinstance(cause := context["error"], InputError):
+            return plan_error(key, cause.what, cause.hint)
+        case "extra_forbidden":
+            return plan_error(key, "this key is not known here.", _hint_for_unknown(location))
+        case "missing":
+            return plan_error(key, "this is missing.", "Add it.")
+        case "literal_error":
+            options = [option.strip(" '") for option in context["expected"].replace(" or ", ", ").split(", ")]
+            return plan_error(
+                key, f'"{got}" is not one of {", ".join(options)}.', did_you_mean(str(got), options)
+            )
+        case "tuple_type" if isinstance(got, dict):
+            return plan_error(
+                key, "this section can be repeated.", f"Write it with double brackets: [[{key}]]."
+            )
+        case "model_type":
+            return plan_error(
+                key, "this must be a section with keys.", f"Write [{key}] on a line of its own."
+            )
+        case "dict_type":
+            return plan_error(key, "this needs a value for each name.", 'Write it like { "Name" = … }.')
+        case "string_too_short" | "too_short":
+            return plan_error(key, "this is empty.", "Fill it in, or remove it.")
+        case "string_pattern_mismatch":
+            return plan_error(
+                key, f'"{got}" does not fit.', "Use up to 6 capitals and digits, a capital first."
+            )
+    return plan_error(key, f'"{got}" does not fit.', f"{detail['msg'].replace('Input', 'It')}.")
+
+
+def _hint_for_unknown(location: tuple[int | str, ...]) -> str:
+    *above, name = [part for part in location if isinstance(part, str)]
+    section: type[Section] = Plan
+    for part in above:
+        section = _section_in(section.model_fields[part].annotation) or section
+    homes = ["at the top of the plan, before any section"] if name in Plan.model_fields else []
+    for title, field in Plan.model_fields.items():
+        other = _section_in(field.annotation)
+        if other and name in other.model_fields:
+            homes.append(f"under [{title}]")
+    return f"It belongs {' or '.join(homes)}." if homes else did_you_mean(name, section.model_fields)
+
+
+def _section_in(annotation: Any) -> type[Section] | None:
+    for candidate in (annotation, *get_args(annotation)):
+        if isinstance(candidate, type) and issubclass(candidate, Section):
+            return candidate
+    return None

@@ -1,0 +1,105 @@
+"""The kinds of value that a plan key can hold."""
+
+import datetime
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
+
+from surveyplan.errors import InputError
+from surveyplan.proportion import as_percent, parse_number, parse_proportion
+
+MOST = 10**9
+
+
+def _not(*ends: float) -> Callable[[float], float]:
+    def check(share: float) -> float:
+        if share in ends:
+            raise InputError(
+                f"{as_percent(share)} is not possible here.",
+                hint=f"Give a value {'below 100%' if share else 'above 0%'}.",
+            )
+        if 0 < share < 1e-6:
+            raise InputError(f"{as_percent(share)} is too small.", hint="Give at least 0.0001%.")
+        return share
+
+    return check
+
+
+def _whole(value: object, least: int = 1) -> int:
+    if not re.fullmatch(r"\d{1,10}", str(value).strip()) or not least <= int(str(value)) <= MOST:
+        raise InputError(
+            f'"{value}" is not a whole number of at least {least}.',
+            hint="Write it like 30 or 1500, with no separators.",
+        )
+    return int(str(value))
+
+
+def _whole_or_all(value: object) -> int | str:
+    return "all" if str(value).strip().lower() == "all" else _whole(value)
+
+
+def _text(value: object) -> object:
+    """A seed or a postcode is text, even when it is typed without quotes."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    return str(value) if isinstance(value, int | float | datetime.date) else value
+
+
+def _one_or_more(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _limit(value: object) -> float | datetime.date:
+    if isinstance(value, datetime.date):
+        return datetime.date(value.year, value.month, value.day)
+    if re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", str(value).strip()):
+        try:
+            return datetime.date.fromisoformat(str(value).strip())
+        except ValueError:
+            raise InputError(
+                f'"{value}" is not a date in year-month-day order.', hint="Write it like 2026-03-31."
+            ) from None
+    number = parse_number(value)
+    return int(number) if number.is_integer() else number
+
+
+def _age(value: str) -> str:
+    if not re.fullmatch(r"\d{1,4} (day|week|month|year)s?", value):
+        raise InputError(
+            f'"{value}" is not an age.', hint='Write it like "24 months", "90 days" or "2 years".'
+        )
+    return value
+
+
+def _for_each_stratum(parse: Callable[[object], object]) -> PlainValidator:
+    def check(value: object) -> object:
+        if isinstance(value, dict):
+            return {str(name): parse(item) for name, item in value.items()}
+        return parse(value)
+
+    return PlainValidator(check)
+
+
+_PERCENT = PlainSerializer(as_percent)
+_ANY_SHARE = BeforeValidator(parse_proportion)
+_SMALL_SHARE = BeforeValidator(partial(parse_proportion, bare_one=False))
+
+Share = Annotated[float, _ANY_SHARE, _PERCENT]
+PositiveShare = Annotated[float, _ANY_SHARE, AfterValidator(_not(0)), _PERCENT]
+Prevalence = Annotated[float, _SMALL_SHARE, AfterValidator(_not(0)), _PERCENT]
+OpenShare = Annotated[float, _SMALL_SHARE, AfterValidator(_not(0, 1)), _PERCENT]
+Correlation = Annotated[float, _ANY_SHARE]
+Positive = Annotated[float, BeforeValidator(parse_number), Field(gt=0, le=1e12)]
+Money = Annotated[float, BeforeValidator(parse_number), Field(ge=0, le=1e12)]
+Count = Annotated[int, BeforeValidator(_whole)]
+CountOrAll = Annotated[int | Literal["all"], BeforeValidator(_whole_or_all)]
+CountPerStratum = Annotated[int | dict[str, int], _for_each_stratum(_whole)]
+Text = Annotated[str, BeforeValidator(_text)]
+Name = Annotated[str, BeforeValidator(_text), Field(min_length=1)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_one_or_more)]
+Texts = Annotated[tuple[Text, ...], BeforeValidator(_one_or_more)]
+Limit = Annotated[int | float | datetime.date, BeforeValidator(_limit)]
+Age = Annotated[str, BeforeValidator(_text), AfterValidator(_age)]

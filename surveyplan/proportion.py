@@ -1,0 +1,61 @@
+"""Proportions and numbers as people type them."""
+
+import re
+from decimal import Decimal
+
+from surveyplan.errors import InputError
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?")
+
+
+def _decimal(text: str) -> Decimal | None:
+    return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
+
+
+def parse_number(value: object) -> float:
+    """Read a number written with a decimal point or a decimal comma.
+
+    >>> parse_number("1,5")
+    1.5
+    """
+    text = str(value).strip()
+    number = _decimal(text)
+    if number is None or abs(number) > 1e300:
+        raise InputError(f'"{value}" is not a number.', hint="Write it like 12 or 1.5.")
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise InputError(
+            f'the comma in "{text}" could mark thousands or decimals.',
+            hint=f"Write {text.replace(',', '')} or {text.replace(',', '.')}.",
+        )
+    return float(number)
+
+
+def parse_proportion(value: object, *, bare_one: bool = True) -> float:
+    """Read "20%", "0,2%" or 0.2. With `bare_one` off, 1 is refused too, as it may well mean 1%.
+
+    >>> parse_proportion("0,2%"), parse_proportion("0,2")
+    (0.002, 0.2)
+    """
+    text = str(value).strip()
+    is_percent = text.endswith("%")
+    number = _decimal(text.removesuffix("%").strip())
+    if number is None:
+        raise InputError(f'"{value}" is not a proportion.', hint='Write it like "20%" or 0.2.')
+    if not is_percent and (1 < number <= 100 or (number == 1 and not bare_one)):
+        raise InputError(
+            f"{text} is not a proportion as it stands.",
+            hint=f'Write "{text}%" or {(number / 100).normalize():f}.',
+        )
+    share = number / 100 if is_percent else number
+    if not 0 <= share <= 1:
+        raise InputError(f"{text} is not between 0% and 100%.", hint='Write it like "20%" or 0.2.')
+    return float(share)
+
+
+def as_percent(share: float) -> str:
+    """Write a proportion so that `parse_proportion` reads it back exactly.
+
+    >>> as_percent(0.07)
+    '7%'
+    """
+    return f"{(Decimal(repr(share)) * 100).normalize():f}%"

@@ -1,0 +1,1 @@
+"""Documents and data files. They lay out; they compute nothing."""

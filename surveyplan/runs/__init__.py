@@ -1,0 +1,1 @@
+"""The jobs that join the steps and touch a run folder."""

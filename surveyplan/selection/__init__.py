@@ -1,0 +1,1 @@
+"""Sizes and a seed become a Sample."""

@@ -1,0 +1,9 @@
+"""Where the templates and sample frames are, in a wheel or in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_ROOT = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent
+
+TEMPLATES = _ROOT / "templates"
+SAMPLE_FRAMES = _ROOT / "sample_frames"

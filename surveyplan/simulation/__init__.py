@@ -1,0 +1,1 @@
+"""What a design achieves on its frame."""
