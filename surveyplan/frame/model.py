@@ -7,21 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surveyplan.notes import Note
+from surveyplan.tables.source import Source as Source
 
 if TYPE_CHECKING:
     import polars as pl
-
-
-@dataclass(frozen=True)
-class Source:
-    """The file that was read, and how."""
-
-    name: str  # without its folder
-    sha256: str
-    sheet: str | None
-    header_row: int  # counted from 1, as a spreadsheet shows it
-    encoding: str | None
-    rows: int  # below the header, without empty rows and a totals row
 
 
 @dataclass(frozen=True)

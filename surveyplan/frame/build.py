@@ -1,0 +1,103 @@
+"""Table and Plan to Frame."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from surveyplan.errors import plan_error
+from surveyplan.frame.columns import find_columns, named_columns
+from surveyplan.frame.ear_tags import gather_herds
+from surveyplan.frame.groups import make_areas, make_strata
+from surveyplan.frame.model import Frame, FrameSummary, Groups
+from surveyplan.frame.order import herd_order
+from surveyplan.frame.screening import screen
+from surveyplan.notes import Note
+from surveyplan.plan.model import Plan
+from surveyplan.tables.categories import Categories, read_categories
+from surveyplan.tables.model import Indices, Table, first_few
+from surveyplan.tables.numbers import Counts
+
+_NAME_KEYS = (".by", ".vet", ".municipality", ".language")
+
+
+def build_frame(table: Table, plan: Plan, lists: Sequence[Table] = ()) -> Frame:
+    """The eligible herds of a register. `lists` holds the table of each [[frame.exclude]] entry."""
+    if len(lists) != len(plan.frame.exclude):
+        raise plan_error("frame.exclude", "a list of herds to leave out is missing.", "Supply its file too.")
+    header_of = find_columns(table, plan)
+    screening = screen(table, plan, header_of, lists)
+    rows = np.flatnonzero(screening.kept)
+    cells, ids = table.cells, screening.ids
+    if len(rows) < len(table):
+        cells, ids = cells[rows], ids.gather(rows)
+    notes = [*table.notes, *screening.notes]
+
+    groups = {header: replace(bands, codes=bands.codes[rows]) for header, bands in screening.bands.items()}
+    for key, name in named_columns(plan):
+        header = header_of[name]
+        if key.endswith(_NAME_KEYS) and header not in groups:
+            groups[header] = read_categories(cells[header])
+            if groups[header].notes:
+                cells = cells.with_columns(groups[header].column(header))
+                notes += groups[header].notes
+
+    sizes = ear_tags = None
+    if screening.herds is not None:
+        herd_ids = screening.herds.gather(rows)
+        herds = gather_herds(cells, herd_ids, ids)
+        _check_shown(plan, header_of, herds.steady)
+        cells, ids, rows = cells[herds.steady][herds.first], herd_ids.gather(herds.first), rows[herds.first]
+        groups = {header: replace(each, codes=each.codes[herds.first]) for header, each in groups.items()}
+        sizes, ear_tags = herds.sizes, herds.ear_tags
+    elif plan.one_population:
+        sizes = np.ones(len(rows), dtype=np.int64)
+    elif screening.sizes:
+        sizes = screening.sizes.values[rows]
+        notes += size_notes(screening.sizes, rows, ids)
+
+    strata = make_strata(
+        [groups[header_of[name]] for name in plan.strata.by] if plan.strata else [], len(ids)
+    )
+    areas = _stages(strata, [groups[header_of[area.by]] for area in plan.areas])
+    order, order_notes = herd_order(table, plan, header_of, rows, ids)
+    notes += order_notes
+    summary = FrameSummary(
+        source=table.source,
+        herds=len(ids),
+        animals=None if sizes is None else int(sizes.sum()),
+        losses=screening.losses,
+        notes=tuple(note for index, note in enumerate(notes) if note not in notes[:index]),
+        columns=tuple(table.headers),
+        header_of=header_of,
+        lists={entry.file: each.source.sha256 for entry, each in zip(plan.frame.exclude, lists, strict=True)},
+    )
+    return Frame(summary, ids, sizes, strata, areas, order, cells, ear_tags, screening.excluded)
+
+
+def size_notes(sizes: Counts, rows: Indices, ids: pl.Series) -> Iterator[Note]:
+    """What there is to say of the sizes on these rows, whose herds have these ids."""
+    if rounded := int(sizes.rounded[rows].sum()):
+        before, after = round(float(np.nansum(np.sort(sizes.exact[rows]))), 2), int(sizes.values[rows].sum())
+        yield Note("sizes-rounded", {"count": rounded, "before": before, "after": after})
+    empty = ids.filter(sizes.exact[rows] == 0).sort()
+    if len(empty):
+        yield Note("size-zero", {"count": len(empty), "ids": first_few(empty, len(empty), most=5)})
+
+
+def _stages(strata: Groups, columns: Sequence[Categories]) -> tuple[Groups, ...]:
+    stages = [strata]
+    for column in columns:
+        stages.append(make_areas(stages[-1].of_herd, column))
+    return tuple(stages[1:])
+
+
+def _check_shown(plan: Plan, header_of: dict[str, str], steady: list[str]) -> None:
+    for name in plan.frame.show:
+        if header_of[name] not in steady:
+            raise plan_error(
+                "frame.show",
+                f'"{header_of[name]}" differs between the animals of a herd, so a list of herds cannot show it.',
+                "Remove it, or give all the animals of a herd the same value.",
+            )

@@ -1,0 +1,40 @@
+"""The register's columns that a plan names."""
+
+from collections.abc import Iterator
+
+from surveyplan.errors import InputError, raise_all
+from surveyplan.plan.model import Plan
+from surveyplan.tables.model import Table
+
+
+def named_columns(plan: Plan) -> Iterator[tuple[str, str]]:
+    """Each plan key that names a column, with the name as the plan spells it."""
+    frame, strata = plan.frame, plan.strata
+    named = [
+        ("frame.id", frame.id),
+        ("frame.herd", frame.herd),
+        ("frame.size", frame.size),
+        ("frame.vet", frame.vet),
+        *(("frame.show", name) for name in frame.show),
+        *((f"frame.include.{index}.column", rule.column) for index, rule in enumerate(frame.include)),
+        *(("strata.by", name) for name in (strata.by if strata else ())),
+        *(("strata.bands", name) for name in (strata.bands if strata else ())),
+        *((f"areas.{index}.by", area.by) for index, area in enumerate(plan.areas)),
+        *((f"{plan.herd_section}.order_by", name) for name in plan.herd_stage.order_by),
+        ("field.language", plan.field.language),
+        ("field.municipality", plan.field.municipality),
+    ]
+    return ((key, name) for key, name in named if name)
+
+
+def find_columns(table: Table, plan: Plan) -> dict[str, str]:
+    """The header of each named column. All that are missing are told at once."""
+    header_of: dict[str, str] = {}
+    missing: dict[str, InputError] = {}
+    for key, name in named_columns(plan):
+        try:
+            header_of[name] = table.header(name, key)
+        except InputError as error:
+            missing.setdefault(name, error)
+    raise_all(list(missing.values()))
+    return header_of

@@ -1,0 +1,82 @@
+"""The ids of herds and animals, and what can be wrong with them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from surveyplan.notes import Note
+from surveyplan.tables.model import Mask, Table, first_few
+from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells
+
+_DIGITS_KEPT = 15  # by a spreadsheet, in a number
+
+
+@dataclass(frozen=True, eq=False)
+class Ids:
+    values: pl.Series
+    problems: tuple[Problem, ...] = ()
+    notes: tuple[Note, ...] = ()
+
+
+def read_ids(table: Table, header: str | None, subject: str = "the id", key: str = "frame.id") -> Ids:
+    """The column as seen or, with no column, the row numbers."""
+    if header is None:
+        return Ids(pl.Series("id", table.rows).cast(pl.String), notes=(Note("row-numbers-as-ids"),))
+    ids = table.cells[header]
+    lost = np.zeros(len(table), dtype=bool)
+    notes: tuple[Note, ...] = ()
+    if ids.str.contains(r"[.,+]").any():
+        lost = ids.str.contains(r"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$").to_numpy()
+        padded = ids.str.contains(r"^[0-9]+[.,]0+$")
+        if padded.any() and (padded | (ids == "")).all():
+            notes = (
+                Note("id-decimals", {"column": header, "example": str(ids.filter(padded).min())}, False),
+            )
+            ids = ids.str.replace(r"[.,]0+$", "")
+    if header in table.stored_numbers:
+        long = ids.str.contains(rf"^[1-9][0-9]{{{_DIGITS_KEPT - 1}}}0+$").to_numpy()
+        lost = lost | (table.stored_numbers[header] & long)
+    problems = [
+        blank_cells(table, header, subject, key),
+        *error_cells(table, header, subject, key),
+        Problem(
+            "id-digits-lost",
+            header,
+            lost,
+            subject,
+            'is "{value}": a spreadsheet took it for a number and dropped its last digits',
+            key,
+            "Export the register again, with this column as text",
+        ),
+    ]
+    return Ids(ids.alias("id"), tuple(among(problems)), notes)
+
+
+def find_duplicates(table: Table, header: str, ids: Ids, rows: Mask) -> tuple[list[Problem], list[Note]]:
+    """The ids that stand on several of these rows, and a warning for those that differ only in case."""
+    rows = rows & ~any_of(ids.problems, len(table))
+    values = ids.values if rows.all() else ids.values.filter(rows)
+    lowered = values.str.to_lowercase()
+    # Counting hashes is the quickest proof that all ids differ.
+    hashes = np.sort(lowered.hash().to_numpy())
+    if (hashes[1:] != hashes[:-1]).all():
+        return [], []
+    repeated = np.zeros(len(table), dtype=bool)
+    repeated[rows] = values.is_duplicated().to_numpy()
+    groups = ids.values.rank("dense").to_numpy().astype(np.int64)
+    fault = '"{value}" stands on more than one row: {rows}'
+    mend = "Give each row an id of its own"
+    problem = Problem("duplicate-id", header, repeated, "the id", fault, "frame.id", mend, groups)
+    spellings = values.unique()
+    alike = spellings.filter(spellings.str.to_lowercase().is_duplicated()).sort()
+    notes = [Note("ids-alike", {"ids": first_few(alike, len(alike))})] if len(alike) else []
+    return among([problem]), notes
+
+
+def id_sort_keys(ids: pl.Series) -> list[pl.Series]:
+    """Ids compare as numbers, however long, if all are digits; otherwise by code point."""
+    if ids.str.contains(r"^[0-9]+$").all():
+        digits = ids.str.strip_chars_start("0")
+        return [digits.str.len_bytes(), digits, ids]
+    return [ids]

@@ -1,0 +1,69 @@
+"""The plan's [[frame.exclude]] lists, applied to a register."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from surveyplan.errors import InputError
+from surveyplan.frame.eligibility import Verdict
+from surveyplan.frame.ids import read_ids
+from surveyplan.notes import Note
+from surveyplan.plan.model import FrameSection
+from surveyplan.tables.model import Table, first_few
+
+
+def apply_list(listed: Table, frame: FrameSection, index: int, ids: Sequence[pl.Series]) -> Verdict:
+    """`ids` holds each row's id and, for an ear-tag list, its herd: a list may name either."""
+    key = f"frame.exclude.{index}.column"
+    header = _list_column(listed, frame, index, key)
+    read = read_ids(listed, header, key=key)
+    for problem in read.problems:
+        if problem.kind != "blank":
+            raise problem.error(listed)
+    names = read.values.filter(read.values != "")
+    # A bare list has no header, and its first id must not get lost.
+    if any((_loose(column) == _loose(pl.Series([header]))[0]).any() for column in ids):
+        names = pl.concat([pl.Series("id", [header]), names])
+    names = names.unique()
+    column = max(ids, key=lambda column: int(_loose(names).is_in(_loose(column).implode()).sum()))
+
+    file = listed.source.name
+    notes = [note for note in listed.notes if note.warning]
+    removed = column.is_in(names.implode())
+    absent = names.filter(~names.is_in(column.implode())).sort()
+    if len(absent):
+        alike = _loose(column).is_in(_loose(absent).implode()) & ~removed & (column != "")
+        if alike.any():
+            told = column.filter(alike).unique().sort()
+            notes.append(
+                Note("list-ids-alike", {"file": file, "count": len(told), "ids": first_few(told, len(told))})
+            )
+            absent = absent.filter(~_loose(absent).is_in(_loose(told).implode()))
+            removed |= alike
+    if len(absent):
+        counts = {"count": len(absent), "listed": len(names)}
+        notes.append(Note("list-ids-absent", {"file": file, **counts, "ids": first_few(absent, len(absent))}))
+    if "status" in listed.headers and (reserves := int((listed.cells["status"] == "reserve").sum())):
+        notes.append(Note("list-has-reserves", {"file": file, "count": reserves}))
+    return Verdict(removed.to_numpy(), notes=tuple(notes))
+
+
+def _loose(ids: pl.Series) -> pl.Series:
+    """Without what a trip through a spreadsheet or a keyboard changes."""
+    return ids.str.to_lowercase().str.replace_all(r"^['0]+|\s", "")
+
+
+def _list_column(listed: Table, frame: FrameSection, index: int, key: str) -> str:
+    if name := frame.exclude[index].column:
+        return listed.header(name, key)
+    for name in (frame.herd, frame.id, "id"):
+        if name and (header := listed.find(name)):
+            return header
+    if len(listed.headers) == 1:
+        return listed.headers[0]
+    raise InputError(
+        "it is not clear which column holds the ids to leave out.",
+        where=listed.where(),
+        hint=f'Add column = "NAME" under [[frame.exclude]]: {first_few(listed.headers, len(listed.headers))}.',
+        key=key,
+    )

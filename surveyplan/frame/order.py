@@ -1,0 +1,60 @@
+"""The order in which a systematic draw runs through the herds."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from surveyplan.errors import raise_all
+from surveyplan.frame.ids import id_sort_keys
+from surveyplan.notes import Note
+from surveyplan.plan.model import Plan
+from surveyplan.tables.categories import read_categories
+from surveyplan.tables.dates import read_dates
+from surveyplan.tables.model import Indices, Table
+from surveyplan.tables.numbers import read_numbers
+
+
+def sort_order(keys: Sequence[pl.Series]) -> Indices:
+    """The indices that sort by these keys, blanks first."""
+    columns = pl.DataFrame([key.alias(str(place)) for place, key in enumerate(keys)])
+    return columns.select(pl.arg_sort_by(columns.columns)).to_series().to_numpy().astype(np.int64)
+
+
+def herd_order(
+    table: Table, plan: Plan, header_of: dict[str, str], rows: Indices, ids: pl.Series
+) -> tuple[Indices | None, list[Note]]:
+    """Each herd's place in the order. `rows` holds a row of the table for each herd."""
+    stage = plan.herd_stage
+    if stage.method != "systematic" and not stage.order_by:
+        return None, []
+    keys, notes = [], []
+    for name in stage.order_by:
+        key, told = _sort_key(table, plan, header_of[name], rows, name == plan.frame.size)
+        keys.append(key)
+        notes += told
+    order = np.empty(len(ids), dtype=np.int64)
+    order[sort_order([*keys, *id_sort_keys(ids)])] = np.arange(len(ids))
+    return order, notes
+
+
+def _sort_key(
+    table: Table, plan: Plan, header: str, rows: Indices, is_size: bool
+) -> tuple[pl.Series, Sequence[Note]]:
+    """Numbers if all the herds have one or a blank; otherwise dates; otherwise folded text."""
+    numbers = read_numbers(table, header, decimal=plan.frame.decimal, counts=is_size)
+    problems = [problem for problem in numbers.problems if problem.cells[rows].any()]
+    if all(problem.kind == "unclear-number" for problem in problems):
+        raise_all([problem.error(table) for problem in problems])
+        return pl.Series(numbers.values[rows], nan_to_null=True), numbers.notes
+    column = table.cells[header].gather(rows)
+    if column.str.contains(r"^$|[0-9].*[0-9][0-9]").all():
+        dates = read_dates(table, header, order=plan.frame.dates)
+        problems = [problem for problem in dates.problems if problem.cells[rows].any()]
+        if all(problem.kind == "unclear-date" for problem in problems):
+            raise_all([problem.error(table) for problem in problems])
+            return pl.Series(dates.values[rows].view(np.int64)), dates.notes
+    notes = []
+    if (texts := int((np.isnan(numbers.values[rows]) & (column != "").to_numpy()).sum())) < len(rows) / 10:
+        notes.append(Note("ordered-as-text", {"column": header, "count": texts}))
+    return pl.Series(read_categories(column).codes), notes

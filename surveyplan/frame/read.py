@@ -1,0 +1,38 @@
+"""The files that a plan names, read as a Frame."""
+
+from surveyplan.errors import InputError
+from surveyplan.frame.build import build_frame
+from surveyplan.frame.model import Frame
+from surveyplan.plan.model import Plan
+from surveyplan.tables.model import Table
+from surveyplan.tables.read import read_table
+
+
+def read_frame(plan: Plan, table: Table | None = None) -> Frame:
+    """The eligible herds of the plan's register. Give `table` if the register has been read already."""
+    return build_frame(read_register(plan) if table is None else table, plan, read_lists(plan))
+
+
+def read_register(plan: Plan) -> Table:
+    frame = plan.frame
+    return read_table(
+        plan.path(frame.file),
+        sheet=frame.sheet,
+        header_row=frame.header_row,
+        encoding=frame.encoding,
+        separator=frame.separator,
+    )
+
+
+def read_lists(plan: Plan) -> list[Table]:
+    """The table of each [[frame.exclude]] entry."""
+    tables = []
+    for index, entry in enumerate(plan.frame.exclude):
+        try:
+            tables.append(read_table(plan.path(entry.file), sheet=entry.sheet))
+        except InputError as error:
+            is_sheet = error.key == "frame.sheet"
+            hint = error.hint.replace("[frame]", "[[frame.exclude]]") if is_sheet else error.hint
+            key = f"frame.exclude.{index}.{'sheet' if is_sheet else 'file'}"
+            raise InputError(error.what, where=error.where, hint=hint, key=key) from error
+    return tables

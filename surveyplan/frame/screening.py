@@ -1,0 +1,186 @@
+"""Which rows of a register enter the frame, and why the others do not."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from surveyplan.errors import InputError, raise_all
+from surveyplan.frame.columns import named_columns
+from surveyplan.frame.ear_tags import split_herds
+from surveyplan.frame.eligibility import apply_rule
+from surveyplan.frame.groups import size_bands
+from surveyplan.frame.ids import find_duplicates, read_ids
+from surveyplan.frame.lists import apply_list
+from surveyplan.frame.model import Loss
+from surveyplan.notes import Note
+from surveyplan.plan.model import Plan
+from surveyplan.tables.categories import Categories, read_categories
+from surveyplan.tables.model import Indices, Mask, Table
+from surveyplan.tables.numbers import Counts, read_counts, read_numbers
+from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells
+
+EXCLUDE_THEM = 'set on_bad_rows = "exclude" under [frame] to leave these herds out and list them'
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """Arrays hold one item for each row of the register."""
+
+    kept: Mask
+    ids: pl.Series
+    herds: pl.Series | None  # of an ear-tag list
+    sizes: Counts | None
+    bands: dict[str, Categories]  # by header
+    losses: tuple[Loss, ...]
+    excluded: pl.DataFrame
+    notes: tuple[Note, ...]
+
+
+def screen(table: Table, plan: Plan, header_of: dict[str, str], lists: Sequence[Table]) -> Screening:
+    frame = plan.frame
+    ids = read_ids(table, header_of.get(frame.id or ""))
+    herds = read_ids(table, header_of[frame.herd], "the herd", "frame.herd") if frame.herd else None
+    sizes = None
+    if frame.size:
+        sizes = read_counts(
+            table, header_of[frame.size], "the herd size", "frame.size", decimal=frame.decimal
+        )
+    listable = [herds.values, ids.values] if herds else [ids.values]
+    verdicts = {
+        **{Loss("include", i, 0): apply_rule(table, frame, i, header_of) for i in range(len(frame.include))},
+        **{Loss("exclude", i, 0): apply_list(each, frame, i, listable) for i, each in enumerate(lists)},
+    }
+    loss_of = np.full(len(table), -1, dtype=np.int64)
+    for index, verdict in enumerate(verdicts.values()):
+        loss_of[verdict.removed & (loss_of < 0)] = index
+    eligible = loss_of < 0
+
+    parts = [part for part in (ids, herds, *verdicts.values(), sizes) if part]
+    problems = [problem for part in parts for problem in part.problems]
+    notes = [note for part in parts for note in part.notes]
+    bands = {}
+    for name, starts in plan.strata.bands.items() if plan.strata else ():
+        header = header_of[name]
+        if sizes and header == header_of.get(frame.size or ""):
+            bands[header] = size_bands(sizes.values.astype(np.float64), starts)
+        else:
+            numbers = read_numbers(table, header, "the stratum", "strata.bands", decimal=frame.decimal)
+            bands[header] = size_bands(numbers.values, starts)
+            problems += numbers.problems
+            notes += numbers.notes
+    problems += _unnamed_groups(table, plan, header_of)
+    if frame.id:
+        duplicates, alike = find_duplicates(table, header_of[frame.id], ids, eligible)
+        if frame.on_bad_rows == "exclude":
+            duplicates = [_but_one_copy(table, problem) for problem in duplicates]
+        problems += duplicates
+        notes += alike
+    if herds:
+        sound = eligible & ~any_of(problems, len(table))
+        for header, key in _herd_columns(plan, header_of).items():
+            codes = (bands.get(header) or read_categories(table.cells[header])).codes
+            problems.append(split_herds(table, header, key, herds.values, codes, sound))
+
+    problems = _each_once(among(problems, eligible))
+    # One setting mends an unclear number or date, whereas leaving out all such rows would bias the frame.
+    raise_all(
+        [
+            problem.error(table, "" if problem.kind.startswith("unclear") else EXCLUDE_THEM)
+            for problem in problems
+            if frame.on_bad_rows == "stop" or problem.kind.startswith("unclear")
+        ]
+    )
+    reasons = list(verdicts)
+    if problems:
+        bad = any_of(problems, len(table))
+        loss_of[bad] = len(reasons)
+        reasons.append(Loss("bad-rows", 0, 0))
+        notes.append(Note("bad-rows-excluded", {"count": int(bad.sum())}))
+    counts = np.bincount(loss_of + 1, minlength=len(reasons) + 1)[1:].tolist()
+    losses = tuple(replace(reason, rows=count) for reason, count in zip(reasons, counts, strict=True))
+    if (loss_of >= 0).all():
+        raise _nothing_left(table, plan, losses, problems, notes)
+    excluded = _excluded(table, ids.values, loss_of, problems)
+    return Screening(
+        loss_of < 0, ids.values, herds.values if herds else None, sizes, bands, losses, excluded, tuple(notes)
+    )
+
+
+def _unnamed_groups(table: Table, plan: Plan, header_of: dict[str, str]) -> Iterator[Problem]:
+    for key, name in named_columns(plan):
+        if key.endswith(".by"):
+            subject = "the stratum" if key == "strata.by" else "the area"
+            yield blank_cells(table, header_of[name], subject, key)
+            yield from error_cells(table, header_of[name], subject, key)
+        elif key == "frame.vet":
+            yield from error_cells(table, header_of[name], "the vet", key)
+
+
+def _herd_columns(plan: Plan, header_of: dict[str, str]) -> dict[str, str]:
+    """The columns of an ear-tag list that say something of the herd, with their plan keys."""
+    of_animals = ("frame.id", "frame.herd", "frame.include", "frame.show")
+    return {header_of[name]: key for key, name in named_columns(plan) if not key.startswith(of_animals)}
+
+
+def _but_one_copy(table: Table, duplicates: Problem) -> Problem:
+    """Where all the rows of an id are the same, it does not matter which is kept. Otherwise none is."""
+    assert duplicates.groups is not None
+    indices = duplicates.indices
+    groups = duplicates.groups[indices]
+    versions = table.cells[indices].select(pl.struct(pl.all()).is_first_distinct()).to_series().to_numpy()
+    only_version = versions & (np.bincount(groups, weights=versions)[groups] == 1)
+    cells = duplicates.cells.copy()
+    cells[indices[only_version]] = False
+    return replace(duplicates, cells=cells, fault='"{value}" stands on more than one row')
+
+
+def _each_once(problems: list[Problem]) -> list[Problem]:
+    """A column may serve twice, as the size and in a rule."""
+    first: dict[tuple[str, str], Problem] = {}
+    for problem in problems:
+        first.setdefault((problem.kind, problem.header), problem)
+    return list(first.values())
+
+
+def _excluded(table: Table, ids: pl.Series, loss_of: Indices, problems: list[Problem]) -> pl.DataFrame:
+    indices = np.flatnonzero(loss_of >= 0)
+    faults: dict[int, str] = {}
+    for problem in problems:
+        for index, text in zip(problem.indices.tolist(), problem.describe(table), strict=True):
+            told = f"{table.address(problem.header, index)}: {text}"
+            faults[index] = f"{faults[index]}; {told}" if index in faults else told
+    texts = pl.repeat("", len(indices), eager=True)
+    if faults:
+        texts = pl.Series([faults.get(index, "") for index in indices.tolist()])
+    return pl.DataFrame(
+        {"row": table.rows[indices], "id": ids.gather(indices), "loss": loss_of[indices], "problem": texts}
+    )
+
+
+def _nothing_left(
+    table: Table, plan: Plan, losses: Sequence[Loss], problems: list[Problem], notes: list[Note]
+) -> InputError:
+    lines = [f"none of the {len(table):,} rows is eligible."]
+    for loss in losses:
+        if loss.reason == "include":
+            cause = f'[[frame.include]] no. {loss.rule + 1}, on "{plan.frame.include[loss.rule].column}",'
+        elif loss.reason == "exclude":
+            cause = f'[[frame.exclude]] no. {loss.rule + 1}, "{plan.frame.exclude[loss.rule].file}",'
+        else:
+            cause = 'on_bad_rows = "exclude"'
+        lines.append(f"{cause} removes {loss.rows:,}.")
+    hints = [
+        '"{value}" stands nowhere in column "{column}". Did you mean "{nearest}"?'.format_map(note.values)
+        for note in notes
+        if note.code == "rule-value-absent"
+    ]
+    most = max(losses, key=lambda loss: loss.rows)
+    return InputError(
+        "\n".join(lines),
+        where=table.where(),
+        hint="\n".join(hints) or "Check the rules against the register's values.",
+        key="frame.on_bad_rows" if most.reason == "bad-rows" else f"frame.{most.reason}.{most.rule}",
+        others=[problem.error(table) for problem in problems],
+    )

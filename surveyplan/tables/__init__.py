@@ -1,0 +1,1 @@
+"""Any spreadsheet or text file, read as a table of text."""
