@@ -2,6 +2,8 @@
 
 import datetime
 from dataclasses import dataclass
+from functools import cached_property
+from hashlib import sha256
 
 from surveyplan.frame.model import FrameSummary
 from surveyplan.notes import Note
@@ -25,3 +27,12 @@ class Survey:
     def notes(self) -> tuple[Note, ...]:
         simulated = self.simulation.notes if self.simulation else ()
         return (*self.frame.notes, *self.sizes.notes, *self.sample.notes, *simulated)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Names this draw on paper and in the record of replacements. Stored runs depend on it."""
+        lines = [self.sample.seed, self.frame.source.sha256]
+        for herd in self.sample.listed:
+            lines.append("|".join([herd.id, herd.status, str(herd.animals), *herd.ear_tags]))
+        digest = sha256("\n".join(lines).encode()).hexdigest()
+        return "-".join(digest[at : at + 4] for at in range(0, 16, 4))

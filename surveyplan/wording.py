@@ -22,7 +22,8 @@ class Wording:
     """The texts of one language.
 
     A slot is `{name}` or `{name:style}`. Styles: `pct` (as few decimals as needed, at most 3), `pct0` to
-    `pct9`, `dec0` to `dec9`, `plain` (no separators), and `one|many` to choose a word by count. Without
+    `pct9`, `dec0` to `dec9`, `exact` (at most 6 decimals),
+    `plain` (no separators), and `one|many` to choose a word by count. Without
     a style, numbers, dates and lists are written the local way.
     """
 
@@ -90,6 +91,8 @@ class Wording:
         if "|" in style:
             one, many = style.split("|")
             return one if value == 1 else many
+        if style == "exact":
+            return self.number(value, 6).rstrip("0").removesuffix(self.texts["locale.decimal"])
         if style.startswith(("pct", "dec")):
             decimals = int(style[3:]) if style[3:] else None
             return (self.percent if style.startswith("pct") else self.number)(value, decimals)

@@ -23,8 +23,9 @@ class StratumSize:
     response: float
     expected: float | None  # prevalence
     relative_risk: float | None
-    base: float | None  # with per = "stratum": the textbook size before finite correction
-    needed: float | None  # with per = "stratum": responding first-stage units, before rounding
+    # With per = "stratum" and herds counted directly: the textbook size before and after finite correction.
+    base: float | None
+    needed: float | None
     precision: float | None  # the half-width anticipated
     confidence: float | None  # freedom, with per = "stratum": the confidence anticipated
 
@@ -61,9 +62,13 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class Textbook:
-    """What the usual formula asks for, where the register gives another answer."""
+    """What the usual formula asks for, where the register gives another answer.
+
+    Like the steps and the curve, it is for `Sizes.steps_stratum` where there is one.
+    """
 
     herds: int
+    planned: int  # our number, to set beside it
     design_effect: float
     achieved: float  # the half-width that so many herds would really give
     promise_kept: float  # how often they would come within the precision asked
@@ -73,7 +78,7 @@ class Textbook:
 class Alternative:
     """Another design that meets the objective with far fewer herds."""
 
-    design: Literal["pps", "size-strata"]
+    design: Literal["pps", "size-strata", "random"]
     herds: int
     bands: tuple[int, ...] = ()  # for size strata: where each new band starts
 

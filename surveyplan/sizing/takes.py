@@ -1,10 +1,14 @@
 """The take: how many animals to sample in a herd of a given size."""
 
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
+
+from surveyplan.sizing.basics import Ints
+from surveyplan.sizing.sensitivity import exact_share
+
+# Stands for the size of a herd whose size is not known.
+UNLIMITED = 2**62
 
 
 @dataclass(frozen=True)
@@ -28,21 +32,21 @@ class Takes:
     minimum: int = 1
     maximum: int | None = None
 
-    def of(self, sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    def of(self, sizes: Ints) -> Ints:
         if self.bands:
-            limits = [np.iinfo(np.int64).max if band.take is None else band.take for band in self.bands]
+            limits = [UNLIMITED if band.take is None else band.take for band in self.bands]
             wanted = np.array(limits)[self._band_of(sizes)]
         else:
-            share = Fraction(repr(self.fraction)).limit_denominator(10**9)
+            share = exact_share(self.fraction)
             wanted = np.clip(-(-sizes * share.numerator // share.denominator), self.minimum, self.maximum)
-        takes: NDArray[np.int64] = np.minimum(sizes, wanted)
+        takes: Ints = np.minimum(sizes, wanted)
         return takes
 
-    def reactors(self, sizes: NDArray[np.int64]) -> NDArray[np.int64]:
+    def reactors(self, sizes: Ints) -> Ints:
         """The reactors that a herd may have and still count as negative."""
         if not self.bands:
             return np.zeros_like(sizes)
         return np.array([band.reactors for band in self.bands], dtype=np.int64)[self._band_of(sizes)]
 
-    def _band_of(self, sizes: NDArray[np.int64]) -> NDArray[np.intp]:
+    def _band_of(self, sizes: Ints) -> Ints:
         return np.searchsorted([band.low for band in self.bands[1:]], sizes, side="right")
