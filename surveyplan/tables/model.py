@@ -80,8 +80,7 @@ class Table:
             return file
         if index is None:
             return f'{file}, column "{header}"'
-        line = "" if self.source.sheet else f" (line {self.rows[index]})"
-        return f"{file}, cell {self.address(header, index)}{line}"
+        return f"{file}, cell {self.address(header, index)}"
 
     def blanks(self, header: str) -> Mask:
         return (self.cells[header] == "").to_numpy()

@@ -1,13 +1,16 @@
 """A file, read as a Table."""
 
 import hashlib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
-import polars as pl
-
-from surveyplan.tables.model import Table, column_letter
-from surveyplan.tables.source import Source
+from surveyplan.errors import InputError, did_you_mean
+from surveyplan.tables.formats.detect import open_file
+from surveyplan.tables.grid import Grid
+from surveyplan.tables.layout import lay_out
+from surveyplan.tables.limits import check_bytes
+from surveyplan.tables.model import Table, place
+from surveyplan.tables.sheets import choose_sheet
 
 
 def read_table(
@@ -18,19 +21,43 @@ def read_table(
     encoding: str | None = None,
     separator: str | None = None,
 ) -> Table:
-    """Read a spreadsheet or a text file."""
-    content = Path(path).read_bytes()
-    if content.startswith(b"PK"):
-        import fastexcel
+    """Read a workbook or a text file. The options are needed only where the file leaves doubt.
 
-        found = fastexcel.read_excel(content).load_sheet(sheet or 0, header_row=(header_row or 1) - 1)
-        cells, sheet = pl.DataFrame(found).cast(pl.String), found.name
-        cells = cells.select(pl.all().str.replace(r"\.0$| 00:00:00\.000$", ""))
-    else:
-        separator = separator or max(",;\t", key=lambda mark: content[:2000].count(mark.encode()))
-        cells = pl.read_csv(content, separator=separator, infer_schema=False, encoding=encoding or "utf8")
-    cells = cells.select(pl.all().fill_null("").str.strip_chars())
-    first = header_row or 1
-    source = Source(Path(path).name, hashlib.sha256(content).hexdigest(), sheet, first, encoding, len(cells))
-    letters = {header: column_letter(place) for place, header in enumerate(cells.columns, 1)}
-    return Table(source, cells, np.arange(len(cells)) + first + 1, letters, separator=separator)
+    An option that does not apply to this kind of file is passed over, so that one plan serves for a
+    register as a workbook and as CSV.
+    """
+    path = Path(path)
+    chosen = None
+    try:
+        content = _content(path)
+        with ThreadPoolExecutor(1) as aside:
+            digest = aside.submit(hashlib.sha256, content)
+            opened = open_file(content, encoding, separator)
+            if isinstance(opened, Grid):
+                grid = opened.without_empty_rows()
+            else:
+                chosen, grid = choose_sheet(opened, sheet, path.name)
+        del content, opened
+        return lay_out(grid, path.name, digest.result().hexdigest(), chosen, header_row)
+    except InputError as error:
+        error.where = error.where or place(path.name, chosen)
+        error.key = error.key or "frame.file"
+        raise
+
+
+def _content(path: Path) -> bytes:
+    try:
+        if path.is_file():
+            check_bytes(path.stat().st_size, "the file's size is")
+            return path.read_bytes()
+        what = "this is a folder or a device, not a file." if path.exists() else "there is no such file."
+        nearby = [each.name for each in path.parent.glob("*.*") if each.suffix != ".toml" and each.is_file()]
+    except OSError as error:
+        raise InputError(
+            f"the file cannot be opened ({error.strerror}).",
+            where=str(path),
+            hint="Close it in other programs, and check that you may read it.",
+        ) from error
+    nearest = did_you_mean(path.name, nearby)
+    hint = nearest if nearest.endswith("?") else "Check the name and the folder."
+    raise InputError(what, where=str(path), hint=hint)
