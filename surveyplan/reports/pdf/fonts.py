@@ -1,0 +1,109 @@
+"""Fonts: loading them once, and measuring and breaking text."""
+
+import io
+import re
+import threading
+import unicodedata
+from functools import cache, lru_cache
+from hashlib import sha256
+from itertools import accumulate
+
+import pymupdf_fonts
+from reportlab.pdfbase.ttfonts import TTFont
+
+# A parsed font keeps a read position, so only one thread at a time may cut a subset from it.
+FONT_LOCK = threading.RLock()
+
+STAND_IN = "?"
+
+_WORDS = re.compile(r"[^ ]+")
+# Direction marks, soft hyphens and the like, which print nothing.
+_INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff]")
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_LINE_END = re.compile("\r\n?|[\u2028\u2029]")
+
+
+def printable(text: str) -> str:
+    """Accents joined to their letters, and no control character but the line feed."""
+    if text.isascii() and text.isprintable():
+        return text
+    text = _CONTROL.sub(" ", _INVISIBLE.sub("", _LINE_END.sub("\n", text)))
+    return unicodedata.normalize("NFC", text).replace("\u202f", "\u00a0")
+
+
+class _Widths(dict[str, float]):
+    def __init__(self, typeface: "Typeface") -> None:
+        self.typeface = typeface
+
+    def __missing__(self, character: str) -> float:
+        font = self.typeface.font_with(character)
+        shown = " " if character == "\u00a0" else character
+        self[character] = font.stringWidth(shown, 1) if font else self[STAND_IN]
+        return self[character]
+
+
+class Typeface:
+    """One weight: FiraGO, or a plan's own font with FiraGO for the characters that it lacks."""
+
+    def __init__(self, *fonts: TTFont) -> None:
+        self.fonts = fonts
+        self._width_of = _Widths(self).__getitem__
+
+    def font_with(self, character: str) -> TTFont | None:
+        code = ord(" " if character == "\u00a0" else character)
+        return next((font for font in self.fonts if font.face.charToGlyph.get(code)), None)
+
+    def width(self, text: str, size: float) -> float:
+        return size * sum(map(self._width_of, text))
+
+    def wrap(self, text: str, size: float, width: float) -> list[str]:
+        """Break at spaces, and inside a word only where the word alone is too wide. Nothing is lost."""
+        room = width / size + 1e-6
+        space = self._width_of(" ")
+        lines = []
+        for paragraph in printable(text).split("\n"):
+            line: list[str] = []
+            used = -space
+            for word in _WORDS.findall(paragraph):
+                wide = self.width(word, 1)
+                if line and used + space + wide > room:
+                    lines.append(" ".join(line))
+                    line, used = [], -space
+                if wide > room:
+                    *full, word = self._pieces(word, room)
+                    lines += full
+                    wide = self.width(word, 1)
+                line.append(word)
+                used += space + wide
+            lines.append(" ".join(line))
+        return lines
+
+    def shorten(self, text: str, size: float, width: float) -> str:
+        """One line, ending in an ellipsis if it was too long."""
+        text = printable(text).replace("\n", " ")
+        if self.width(text, size) <= width + 1e-6:
+            return text
+        return self._pieces(text, width / size - self._width_of("…"))[0].rstrip() + "…"
+
+    def _pieces(self, word: str, room: float) -> list[str]:
+        edges = [0.0, *accumulate(map(self._width_of, word))]
+        pieces, start = [], 0
+        for at in range(1, len(word)):
+            if edges[at + 1] - edges[start] > room and edges[at + 1] > edges[at]:
+                pieces.append(word[start:at])
+                start = at
+        return [*pieces, word[start:]]
+
+
+@cache
+def shipped_font(bold: bool) -> TTFont:
+    name = "figbo" if bold else "figo"
+    return TTFont(f"surveyplan-{name}", io.BytesIO(pymupdf_fonts.myfont(name)))
+
+
+@lru_cache(maxsize=4)
+def own_font(content: bytes) -> TTFont:
+    """Raises whatever the parser makes of a file that is no TrueType font."""
+    font = TTFont(f"surveyplan-{sha256(content).hexdigest()[:16]}", io.BytesIO(content))
+    font.face.makeSubset(list(range(32, 127)))  # a damaged outline would otherwise show only on saving
+    return font

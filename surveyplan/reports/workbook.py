@@ -1,0 +1,149 @@
+"""Workbooks in one look, in which text is always text: never a formula, a number or a link."""
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from surveyplan.reports.colours import ACCENT, RULE, WHITE
+
+Cell = str | int | float | datetime.date | None
+
+CELL_LIMIT = 32_767  # Excel's, in UTF-16 units
+ROW_LIMIT = 1_048_575  # Excel's, below a header
+
+_NAME_LIMIT = 31
+_WIDEST = 60
+_ROWS_MEASURED = 300
+_ENTRY_FILL = "#fffbe6"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A header over rows. The options name columns by their place, from 0."""
+
+    name: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    formats: Mapping[int, str] = field(default_factory=dict)  # Excel number formats, such as "0.0%"
+    widths: Mapping[int, float] = field(default_factory=dict)  # in characters; by default, to fit
+    wrap: Sequence[int] = ()
+    entry: Sequence[int] = ()  # to be filled in: tinted and ruled. Give "@" as format where text is typed.
+    validations: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # XlsxWriter's options
+    filter: bool = True
+    frozen_columns: int = 1
+
+
+def write_workbook(path: Path, sheets: Iterable[Sheet], *, title: str = "", paper: str = "A4") -> None:
+    """Rows beyond Excel's limit go on to further sheets. A failed write raises OSError."""
+    buffer = io.BytesIO()
+    book = xlsxwriter.Workbook(buffer, {"in_memory": True})
+    book.set_properties({"title": re.sub(r"[\x00-\x1f]", " ", title)[:255]})
+    taken: set[str] = set()
+    for sheet in sheets:
+        for start in range(0, max(1, len(sheet.rows)), ROW_LIMIT):
+            page = book.add_worksheet(sheet_name(sheet.name, taken))
+            taken.add(page.name.lower())
+            rows = sheet.rows[start : start + ROW_LIMIT]
+            _fill(book, page, sheet, rows)
+            _set_up(page, sheet, len(rows), paper)
+    book.close()
+    path.write_bytes(buffer.getvalue())
+
+
+def sheet_name(name: str, taken: set[str]) -> str:
+    """A name that Excel accepts and that is not among `taken`, which is in lower case.
+
+    >>> sheet_name("Liège/Luik [2]", {"liège luik 2"})
+    'Liège Luik 2 (2)'
+    """
+    plain = " ".join(re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", name).split())
+    plain = _within(plain, _NAME_LIMIT).strip("' ") or "Sheet"
+    chosen, number = plain, 1
+    while chosen.lower() in taken or chosen.lower() == "history":  # Excel keeps that name for itself
+        number += 1
+        chosen = f"{_within(plain, _NAME_LIMIT - len(f' ({number})'))} ({number})"
+    return chosen
+
+
+def _fill(book: Any, page: Any, sheet: Sheet, rows: Sequence[Sequence[Cell]]) -> None:
+    heading = {"bold": True, "font_color": WHITE, "bg_color": ACCENT, "text_wrap": True, "valign": "vcenter"}
+    header_format = book.add_format(heading)
+    for at, title in enumerate(sheet.header):
+        _write_text(page, 0, at, title, header_format)
+    looks = [_look(sheet, at) for at in range(len(sheet.header))]
+    formats = [book.add_format(look) if look else None for look in looks]
+    texts = [book.add_format(look | {"num_format": "@"}) for look in looks]
+    dates = [book.add_format({"num_format": "yyyy-mm-dd"} | look) for look in looks]
+    for number, row in enumerate(rows, 1):
+        for at, cell in enumerate(row):
+            if cell is None or cell == "":
+                if at in sheet.entry:
+                    page.write_blank(number, at, None, formats[at])
+            elif isinstance(cell, str):
+                _write_text(page, number, at, cell, texts[at])
+            elif isinstance(cell, datetime.date):
+                page.write_datetime(number, at, cell, dates[at])
+            elif math.isfinite(cell):
+                page.write_number(number, at, cell, formats[at])
+            elif not math.isnan(cell):
+                page.write_string(number, at, "∞" if cell > 0 else "−∞", texts[at])
+    measured = rows[:: len(rows) // _ROWS_MEASURED + 1]
+    for at, title in enumerate(sheet.header):
+        page.set_column(at, at, sheet.widths.get(at) or _width(title, measured, at))
+
+
+def _look(sheet: Sheet, at: int) -> dict[str, object]:
+    look: dict[str, object] = {}
+    if at in sheet.formats:
+        look["num_format"] = sheet.formats[at]
+    if sheet.wrap:
+        look |= {"text_wrap": at in sheet.wrap, "valign": "top"}
+    if at in sheet.entry:
+        look |= {"bg_color": _ENTRY_FILL, "border": 1, "border_color": RULE}
+    return look
+
+
+def _write_text(page: Any, row: int, column: int, text: str, look: Any) -> None:
+    if len(text) > CELL_LIMIT // 2 and _within(text, CELL_LIMIT) != text:
+        mark = f" […] ({len(text)} > {CELL_LIMIT})"
+        text = _within(text, CELL_LIMIT - len(mark)) + mark
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter takes such a text for its own markup, and would not escape it.
+        page.write_rich_string(row, column, text[:1], text[1:2], text[2:], look)
+    else:
+        page.write_string(row, column, text, look)
+
+
+def _within(text: str, units: int) -> str:
+    return text.encode("utf-16-le", "replace")[: 2 * units].decode("utf-16-le", "ignore")
+
+
+def _width(title: str, rows: Sequence[Sequence[Cell]], at: int) -> float:
+    cells = [row[at] for row in rows if at < len(row) and row[at] is not None]
+    lengths = [len(f"{cell:,.4f}" if isinstance(cell, float) else str(cell)) for cell in cells]
+    # The header leaves room for its filter button.
+    return min(_WIDEST, max(8, 1.1 * len(title) + 4, 1.1 * max(lengths, default=0) + 2))
+
+
+def _set_up(page: Any, sheet: Sheet, rows: int, paper: str) -> None:
+    last = len(sheet.header) - 1
+    page.freeze_panes(1, sheet.frozen_columns)
+    if sheet.filter and rows:
+        page.autofilter(0, 0, rows, last)
+    for at, options in sheet.validations.items():
+        page.data_validation(1, at, max(1, rows), at, dict(options))
+    page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    page.set_row(0, 20)
+    page.set_paper(1 if paper == "Letter" else 9)
+    if last >= 6:
+        page.set_landscape()
+    page.fit_to_pages(1 + last // 20, 0)
+    page.repeat_rows(0)
+    page.set_footer("&L&A&R&P / &N")
