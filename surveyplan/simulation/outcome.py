@@ -8,18 +8,21 @@ from typing import Literal
 
 from surveyplan.notes import Note
 
+ScenarioName = Literal["assumed", "worse-prevalence", "worse-icc"]
+
 
 @dataclass(frozen=True)
 class Scenario:
     """How often the promise held under one set of assumptions."""
 
-    name: Literal["assumed", "worse-prevalence", "worse-icc"]
+    name: ScenarioName
     prevalence: float
     icc: float | None
     kept: float  # share of surveys within the precision, or that found the infection
     error: float  # Monte Carlo standard error of `kept`
     worst_stratum: str | None = None  # with per = "stratum", `kept` is the mean over strata
     worst_kept: float | None = None
+    precision: float | None = None  # the half-width that did hold in the promised share of surveys
 
 
 @dataclass(frozen=True)

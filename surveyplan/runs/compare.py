@@ -1,0 +1,65 @@
+"""Plans → what each draws, costs and achieves, to set side by side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from surveyplan.frame.model import Frame
+from surveyplan.frame.read import read_frame
+from surveyplan.notes import Note, Progress, no_progress
+from surveyplan.plan.model import Plan
+from surveyplan.planning.size import size_survey
+from surveyplan.simulation.outcome import Simulation
+from surveyplan.simulation.simulate import SURVEYS, check_request, simulate
+
+
+@dataclass(frozen=True)
+class Compared:
+    """One plan's row. Herds, animals and cost are what the design gives on average."""
+
+    name: str
+    herds: float | None  # None where the animals are one population
+    animals: float | None
+    cost: float | None
+    currency: str | None
+    simulation: Simulation
+    notes: tuple[Note, ...]  # of the frame, the sizes and the simulation
+
+
+def compare(
+    plans: Sequence[tuple[str, Plan]],
+    *,
+    surveys: int = SURVEYS,
+    seed: str | None = None,
+    progress: Progress = no_progress,
+) -> tuple[Compared, ...]:
+    """Read each named plan's register, size the plan and simulate it."""
+    return tuple(try_plan(name, plan, surveys=surveys, seed=seed, progress=progress) for name, plan in plans)
+
+
+def try_plan(
+    name: str,
+    plan: Plan,
+    frame: Frame | None = None,
+    *,
+    surveys: int = SURVEYS,
+    seed: str | None = None,
+    progress: Progress = no_progress,
+) -> Compared:
+    """One row. Give `frame` if the register has been read already."""
+    check_request(plan, surveys, seed)
+    frame = read_frame(plan) if frame is None else frame
+    sizes = size_survey(plan, frame)
+
+    def named(task: str, done: int, total: int) -> None:
+        progress(f"{task} {name}", done, total)
+
+    simulation = simulate(plan, frame, sizes, surveys=surveys, seed=seed, progress=named)
+    return Compared(
+        name=name,
+        herds=None if plan.one_population else sizes.herds,
+        animals=sizes.animals,
+        cost=sizes.cost.total if sizes.cost else None,
+        currency=plan.costs.currency if plan.costs else None,
+        simulation=simulation,
+        notes=(*frame.summary.notes, *sizes.notes, *simulation.notes),
+    )

@@ -1,0 +1,122 @@
+"""Many draws of one design at once. They follow selection/, with numpy's generator in place of tickets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from surveyplan.frame.model import Frame
+from surveyplan.plan.model import Plan
+from surveyplan.planning.sizes import Sizes
+from surveyplan.planning.stages import Stage, stages_of
+from surveyplan.sizing.basics import Floats, Ints
+
+Flags = NDArray[np.bool_]
+
+# Up to this many units, shuffling them all costs less than one call for each draw.
+_SHUFFLE_UP_TO = 500
+_MOST_AT_ONCE = 250_000
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """What one stage drew, in all surveys of a batch. Each array has an item for each drawn unit."""
+
+    unit: Ints
+    above: Ints  # its parent's place in the stage above
+    cell: Ints  # survey × strata + stratum
+    weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    surveys: int
+    strata: int
+    stages: tuple[Drawn, ...]  # the strata themselves, any areas, then the herds
+    responds: Flags
+
+    @property
+    def herds(self) -> Drawn:
+        return self.stages[-1]
+
+    def total(self, cell: Ints, values: Floats | Ints | Flags) -> Floats:
+        """Sums, with a row for each survey and a column for each stratum."""
+        sums = np.bincount(cell, values, self.surveys * self.strata)
+        return np.asarray(sums, dtype=np.float64).reshape(self.surveys, self.strata)
+
+
+class Sampler:
+    """A sized design, ready to be drawn again and again."""
+
+    def __init__(self, plan: Plan, frame: Frame, sizes: Sizes) -> None:
+        self.stages = stages_of(plan, frame)
+        draws = np.array([[n or np.inf for n in each.draws] for each in sizes.strata], dtype=np.float64).T
+        orders = [np.arange(len(s.parent)) if s.method == "systematic" else None for s in self.stages[:-1]]
+        self._urns = [_Urns(*parts) for parts in zip(self.stages, draws, [*orders, frame.order], strict=True)]
+        self._response = np.array([each.response for each in sizes.strata])
+
+    def draw(self, rng: Generator, surveys: int) -> Batch:
+        strata = len(self._response)
+        cells = np.arange(surveys * strata)
+        stages = [Drawn(cells % strata, cells // strata, cells, np.ones(len(cells)))]
+        for urns in self._urns:
+            parents = stages[-1]
+            above, unit = urns.draw(rng, parents.unit)
+            stages.append(Drawn(unit, above, parents.cell[above], parents.weight[above] / urns.chances[unit]))
+        response = self._response[self.stages[-1].stratum[stages[-1].unit]]
+        return Batch(surveys, strata, tuple(stages), rng.random(len(response)) < response)
+
+
+class _Urns:
+    """One stage's units, lined up parent by parent with the certainties first."""
+
+    def __init__(self, stage: Stage, draws: Floats, order: Ints | None) -> None:
+        self.chances = stage.probabilities(draws)
+        self._method, self._shuffles = stage.method, order is None
+        is_open = self.chances < 1
+        self._units = np.lexsort((is_open, stage.parent) if order is None else (order, is_open, stage.parent))
+        self._measure = stage.measure[self._units]
+        units = stage.units.astype(np.int64)
+        self._first = np.cumsum(units) - units
+        self._certain = np.bincount(stage.parent[~is_open], minlength=stage.parents)
+        # Parents with as many open units, and as many to draw, are drawn together as rows of one array.
+        shapes = np.column_stack([units, stage.quota(draws).astype(np.int64)]) - self._certain[:, None]
+        self._shapes, shape_of = np.unique(shapes, axis=0, return_inverse=True)
+        self._shape_of = shape_of.ravel()
+
+    def draw(self, rng: Generator, parents: Ints) -> tuple[Ints, Ints]:
+        """One draw from each of these parents: for each drawn unit, its place in `parents`, and itself."""
+        certain, first = self._certain[parents], self._first[parents]
+        above = [np.repeat(np.arange(len(parents)), certain)]
+        places = [np.arange(certain.sum()) + (first - np.cumsum(certain) + certain)[above[0]]]
+        shape_of = self._shape_of[parents]
+        by_shape = np.split(np.argsort(shape_of, kind="stable"), np.cumsum(np.bincount(shape_of))[:-1])
+        for (units, n), alike in zip(self._shapes.tolist(), by_shape, strict=False):
+            step = max(1, _MOST_AT_ONCE // max(units, 1))
+            for at in range(0, len(alike) if n else 0, step):
+                rows = alike[at : at + step]
+                above.append(np.repeat(rows, n))
+                places.append(self._choose(rng, (first + certain)[rows, None], units, n).ravel())
+        return np.concatenate(above), self._units[np.concatenate(places)]
+
+    def _choose(self, rng: Generator, starts: Ints, units: int, n: int) -> Ints:
+        """For each start, n of the `units` places from it on."""
+        if self._method == "random" and units > _SHUFFLE_UP_TO:
+            return starts + np.array([rng.choice(units, n, replace=False, shuffle=False) for _ in starts])
+        if self._method == "systematic":
+            return starts + _points(rng, np.full_like(starts, units), n)
+        places = starts + np.arange(units)
+        if self._shuffles:
+            rng.permuted(places, axis=1, out=places)
+        if self._method == "random":
+            return places[:, :n]
+        ends = np.cumsum(self._measure[places])
+        bounds = np.concatenate([[0], ends[units - 1 :: units]])[:, None]
+        points = bounds[:-1] + _points(rng, np.diff(bounds, axis=0), n)
+        return np.take(places, np.searchsorted(ends, points, side="right"))
+
+
+def _points(rng: Generator, lengths: Ints, n: int) -> Ints:
+    """For each length, n evenly spaced points from a random start."""
+    return (rng.integers(lengths) + np.arange(n) * lengths) // n

@@ -1,0 +1,111 @@
+"""The conditions that a plan is tried under: its own assumptions, and worse ones by fixed rules."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from surveyplan.plan.model import Plan
+from surveyplan.planning.assumptions import (
+    correlations,
+    counts_animals,
+    design_prevalence,
+    flat_design_effect,
+)
+from surveyplan.planning.sizes import Sizes
+from surveyplan.planning.stages import Stage
+from surveyplan.simulation.outcome import ScenarioName
+from surveyplan.sizing.basics import Floats, Ints
+from surveyplan.sizing.sensitivity import infected_count
+
+# Doubling an ICC of 0 would try nothing.
+_LEAST_WORSE_ICC = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    name: ScenarioName
+    prevalence: float  # over the whole frame
+    expected: Floats | None = None  # for each stratum; None for freedom
+    iccs: tuple[float, ...] = ()  # for each stage, as in assumptions.correlations
+    icc: float | None = None  # the one to report: that of the smallest cluster
+    margin: Floats | None = None  # the half-width held to: one, or one for each stratum
+    infected: Ints | int = 0  # freedom: in all, or in each stratum
+
+
+def freedom_conditions(plan: Plan, sizes: Sizes) -> list[Conditions]:
+    """The design prevalence, and half of it where that means fewer herds."""
+    objective, herds = plan.objective, np.array([each.herds for each in sizes.strata])
+    assert objective is not None
+
+    def at(name: ScenarioName, prevalence: float) -> Conditions:
+        if objective.per == "stratum":
+            return Conditions(
+                name, prevalence, infected=infected_count(herds, prevalence, objective.rounding)
+            )
+        infected = infected_count(int(herds.sum()), prevalence, objective.rounding)
+        return Conditions(name, prevalence, infected=infected)
+
+    assumed = at("assumed", design_prevalence(plan))
+    worse = at("worse-prevalence", assumed.prevalence / 2)
+    return [assumed] if np.array_equal(worse.infected, assumed.infected) else [assumed, worse]
+
+
+def prevalence_conditions(plan: Plan, sizes: Sizes, stages: tuple[Stage, ...]) -> list[Conditions]:
+    """As assumed; the prevalence halfway to 50% (halved for a relative precision); the ICCs doubled."""
+    assert plan.objective is not None and sizes.expected is not None
+    is_relative = plan.objective.relative_precision is not None
+    expected, overall = np.array([each.expected for each in sizes.strata], dtype=np.float64), sizes.expected
+    iccs = correlations(plan) or _iccs_for_design_effect(plan, sizes, stages)
+    clusters = len(plan.areas) + counts_animals(plan)
+    margin = _margin(plan, sizes, expected)
+    assumed = Conditions("assumed", overall, expected, iccs, iccs[clusters - 1] if clusters else None, margin)
+    conditions = [assumed]
+    if is_relative or (expected != 0.5).any():
+        shift = 0 if is_relative else 0.25
+        conditions.append(
+            replace(
+                assumed,
+                name="worse-prevalence",
+                prevalence=overall / 2 + shift,
+                expected=expected / 2 + shift,
+                margin=margin / 2 if is_relative else margin,
+            )
+        )
+    if clusters and iccs[0] < 1:
+        worse = tuple(max(min(2 * icc, (1 + icc) / 2), _LEAST_WORSE_ICC) for icc in iccs)
+        conditions.append(replace(assumed, name="worse-icc", iccs=worse, icc=worse[clusters - 1]))
+    return conditions
+
+
+def _margin(plan: Plan, sizes: Sizes, expected: Floats) -> Floats:
+    """The precision asked or, where the plan asks none, the one that the planner anticipates."""
+    objective = plan.objective
+    assert objective is not None
+    if objective.per == "survey":
+        return np.array([sizes.target or sizes.precision])
+    if objective.relative_precision:
+        return objective.relative_precision * expected
+    return np.array([objective.precision or each.precision for each in sizes.strata])
+
+
+def _iccs_for_design_effect(plan: Plan, sizes: Sizes, stages: tuple[Stage, ...]) -> tuple[float, ...]:
+    """A design effect is read the textbook's way, as 1 + (m − 1)ρ in the smallest cluster."""
+    effect, zeros = flat_design_effect(plan), (0.0,) * len(plan.areas)
+    assert effect is not None
+
+    def icc(units: float, clusters: float) -> float:
+        return float(np.clip((effect - 1) / (units / clusters - 1), 0, 1)) if units > clusters else 0.0
+
+    if counts_animals(plan):
+        return (*zeros, icc(sizes.animals or 0, sizes.herds))
+    if not plan.areas:
+        return (1.0,)
+    chances = np.ones(len(sizes.strata))
+    for index, stage in enumerate(stages[:-1]):
+        draws = np.array([each.draws[index] or np.inf for each in sizes.strata])
+        chances = chances[stage.parent] * stage.probabilities(draws)
+    return (
+        *zeros[1:],
+        icc(sum(each.herds_drawn * each.response for each in sizes.strata), chances.sum()),
+        1.0,
+    )

@@ -1,0 +1,175 @@
+"""Plan, frame and sizes → Simulation. None of the planner's variance or confidence formulas is used."""
+
+import math
+from collections.abc import Iterator
+from hashlib import sha256
+from statistics import NormalDist
+
+import numpy as np
+from numpy.random import Generator
+
+from surveyplan.errors import InputError, plan_error
+from surveyplan.frame.model import Frame
+from surveyplan.notes import Note, Progress, no_progress
+from surveyplan.plan.model import Plan
+from surveyplan.planning.assumptions import assumptions_of, flat_design_effect
+from surveyplan.planning.sizes import Sizes
+from surveyplan.simulation.disease import Outbreak
+from surveyplan.simulation.draws import Batch, Flags, Sampler
+from surveyplan.simulation.laboratory import Laboratory
+from surveyplan.simulation.outcome import Scenario, Simulation
+from surveyplan.simulation.scenarios import Conditions, freedom_conditions, prevalence_conditions
+from surveyplan.simulation.surveys import FreedomSurveys, PrevalenceSurveys
+
+SURVEYS = 2000
+FEWEST_SURVEYS, MOST_SURVEYS = 100, 1_000_000
+
+_FIXED_SEED = "simulation"
+_HERDS_AT_ONCE = 200_000
+# Errors are tallied in steps of a hundredth of a percentage point.
+_STEPS = 10_000
+# How rarely luck alone may set off the warning: three standard errors.
+_FALSE_ALARM = NormalDist().cdf(-3)
+
+
+def simulate(
+    plan: Plan,
+    frame: Frame,
+    sizes: Sizes,
+    *,
+    surveys: int = SURVEYS,
+    seed: str | None = None,
+    progress: Progress = no_progress,
+) -> Simulation:
+    """Repeat the survey on the frame, and count how often it keeps its promise."""
+    check_request(plan, surveys, seed)
+    assert plan.objective is not None
+    seed = seed or plan.seed or _FIXED_SEED
+    sampler, laboratory = Sampler(plan, frame, sizes), Laboratory(plan, frame, sizes)
+    is_freedom = plan.kind == "freedom"
+    tried = (
+        freedom_conditions(plan, sizes) if is_freedom else prevalence_conditions(plan, sizes, sampler.stages)
+    )
+    tallies = [_Tally(plan, sizes, sampler, laboratory, conditions, seed) for conditions in tried]
+    rng, at_once = _generator(seed, "draw"), max(1, int(_HERDS_AT_ONCE / sizes.herds))
+    progress("Simulating", 0, surveys)
+    for done in range(0, surveys, at_once):
+        # All scenarios meet the same draws, which saves time and sharpens the comparison.
+        batch = sampler.draw(rng, min(at_once, surveys - done))
+        for tally in tallies:
+            tally.add(batch)
+        progress("Simulating", done + batch.surveys, surveys)
+    promised = sizes.confidence if sizes.basis == "budget" and sizes.confidence else plan.objective.confidence
+    scenarios = tuple(tally.scenario(promised) for tally in tallies)
+    margin = tried[0].margin
+    precision = None if margin is None else sizes.target or float(margin.max())
+    notes = (
+        *_treatment(plan, sizes, tried[0]),
+        *_shortfall(scenarios[0], promised, surveys, len(sizes.strata)),
+    )
+    return Simulation(surveys, seed, promised, precision, scenarios, notes)
+
+
+def check_request(plan: Plan, surveys: int, seed: str | None) -> None:
+    if plan.objective is None:
+        raise plan_error(
+            "objective",
+            "the plan has none, so there is no promise to test.",
+            'Add an [objective], such as kind = "herd-prevalence" with expected = "50%".',
+        )
+    if not FEWEST_SURVEYS <= surveys <= MOST_SURVEYS:
+        raise InputError(
+            f"the number of surveys cannot be {surveys:,}.",
+            hint=f"Give {FEWEST_SURVEYS} to {MOST_SURVEYS:,}; {SURVEYS:,} is usually enough.",
+            key="surveys",
+        )
+    if seed is not None and not seed.strip():
+        raise plan_error("seed", "the seed is empty.", "Give any text, or leave it out.")
+
+
+def _generator(seed: str, purpose: str) -> Generator:
+    digest = sha256(f"{seed}|simulation|{purpose}".encode(errors="replace")).digest()
+    return np.random.default_rng(int.from_bytes(digest))
+
+
+class _Tally:
+    """The surveys of one scenario, counted as they come."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        sizes: Sizes,
+        sampler: Sampler,
+        laboratory: Laboratory,
+        conditions: Conditions,
+        seed: str,
+    ) -> None:
+        assert plan.objective is not None
+        self._conditions, self._rng = conditions, _generator(seed, conditions.name)
+        names = [each.name for each in sizes.strata]
+        self._names = names if plan.objective.per == "stratum" else []
+        self._surveys: FreedomSurveys | PrevalenceSurveys
+        if plan.kind == "freedom":
+            herds, risk = (
+                np.array([each.herds for each in sizes.strata]),
+                assumptions_of(plan, names).relative_risk,
+            )
+            self._surveys = FreedomSurveys(plan, laboratory, Outbreak(herds, conditions.infected, risk))
+        else:
+            self._surveys = PrevalenceSurveys(plan, sampler.stages, laboratory, conditions)
+        # A stratum with no animals has no animal prevalence to estimate.
+        has_prevalence = [plan.kind != "animal-prevalence" or each.animals != 0 for each in sizes.strata]
+        self._judged = np.flatnonzero(has_prevalence if self._names else [True])
+        self._done, self._kept = 0, np.zeros(len(self._judged))
+        self._errors = np.zeros(_STEPS + 1, dtype=np.int64)
+
+    def add(self, batch: Batch) -> None:
+        self._done += batch.surveys
+        self._kept += self._keeps(batch)[:, self._judged].sum(axis=0)
+
+    def _keeps(self, batch: Batch) -> Flags:
+        if isinstance(self._surveys, FreedomSurveys):
+            return self._surveys.detections(self._rng, batch)
+        assert self._conditions.margin is not None
+        # A survey with no estimate is as far off as can be; an exact tie is within the precision.
+        errors = np.nan_to_num(np.abs(self._surveys.errors(self._rng, batch)), nan=1) - 1e-12
+        steps = np.ceil(errors[:, self._judged] * _STEPS).astype(np.int64)
+        self._errors += np.bincount(steps.ravel(), minlength=_STEPS + 1)
+        return errors <= self._conditions.margin
+
+    def scenario(self, promised: float) -> Scenario:
+        conditions, kept = self._conditions, self._kept / self._done
+        worst, errors = int(kept.argmin()), np.cumsum(self._errors)
+        return Scenario(
+            name=conditions.name,
+            prevalence=conditions.prevalence,
+            icc=conditions.icc,
+            kept=float(kept.mean()),
+            error=math.sqrt((kept * (1 - kept)).sum() / self._done) / len(kept),
+            worst_stratum=self._names[self._judged[worst]] if self._names else None,
+            worst_kept=float(kept[worst]) if self._names else None,
+            precision=int(np.searchsorted(errors, promised * errors[-1])) / _STEPS if errors[-1] else None,
+        )
+
+
+def _treatment(plan: Plan, sizes: Sizes, assumed: Conditions) -> Iterator[Note]:
+    """Say how the simulation fills in what the plan leaves open."""
+    if effect := flat_design_effect(plan):
+        code = "simulation-no-clusters" if assumed.icc is None else "simulation-design-effect"
+        yield Note(code, {"effect": effect, "icc": assumed.icc}, warning=False)
+    if sizes.target is None if plan.kind != "freedom" else sizes.basis == "budget":
+        yield Note("simulation-anticipated", warning=False)
+
+
+def _shortfall(assumed: Scenario, promised: float, surveys: int, strata: int) -> Iterator[Note]:
+    def beyond_luck(kept: float, trials: int, looks: int) -> bool:
+        error = math.sqrt(promised * (1 - promised) / trials)
+        return kept + 0.5 / trials < promised + NormalDist().inv_cdf(_FALSE_ALARM / looks) * error
+
+    shown = {"promised": promised, "surveys": surveys}
+    if assumed.worst_kept is not None and beyond_luck(assumed.worst_kept, surveys, strata):
+        yield Note(
+            "promise-missed-stratum", {**shown, "kept": assumed.worst_kept, "stratum": assumed.worst_stratum}
+        )
+    elif beyond_luck(assumed.kept, surveys * (1 if assumed.worst_kept is None else strata), 1):
+        yield Note("promise-missed", {**shown, "kept": assumed.kept})
