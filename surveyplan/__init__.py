@@ -1,1 +1,56 @@
-"""Plan a veterinary survey from a herd register."""
+"""Plan a veterinary survey from a herd register.
+
+The public API is the names in `__all__`, and those of `surveyplan.sizing` and `surveyplan.epi`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from surveyplan.errors import InputError
+from surveyplan.version import __version__
+
+if TYPE_CHECKING:
+    from surveyplan.frame.read import read_frame
+    from surveyplan.plan.files import load_plan
+    from surveyplan.plan.parse import parse_plan
+    from surveyplan.planning.size import size_survey
+    from surveyplan.runs.analyse import analyse
+    from surveyplan.runs.replacements import replace_herd, undo_replacement
+    from surveyplan.runs.run import run
+    from surveyplan.runs.verify import verify
+    from surveyplan.simulation.simulate import simulate
+
+__all__ = [
+    "InputError",
+    "__version__",
+    "analyse",
+    "load_plan",
+    "parse_plan",
+    "read_frame",
+    "replace_herd",
+    "run",
+    "simulate",
+    "size_survey",
+    "undo_replacement",
+    "verify",
+]
+
+# Imported on first use, so that a quick command does not wait for the slow libraries.
+_HOMES = {
+    "analyse": "runs.analyse",
+    "load_plan": "plan.files",
+    "parse_plan": "plan.parse",
+    "read_frame": "frame.read",
+    "replace_herd": "runs.replacements",
+    "run": "runs.run",
+    "simulate": "simulation.simulate",
+    "size_survey": "planning.size",
+    "undo_replacement": "runs.replacements",
+    "verify": "runs.verify",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'surveyplan' has no attribute '{name}'")
+    return getattr(import_module(f"surveyplan.{_HOMES[name]}"), name)

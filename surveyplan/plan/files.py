@@ -1,45 +1,25 @@
-"""Plans as TOML files, however an editor saved them."""
+"""Plans as TOML files."""
 
-import codecs
 import re
-import tomllib
 from pathlib import Path
-from typing import Any
 
 from surveyplan.errors import InputError, raise_all
-from surveyplan.notes import Note
 from surveyplan.plan.model import Plan
 from surveyplan.plan.parse import parse_plan, plan_values
-
-MOST_BYTES = 2_000_000
-_PATH_VALUE = re.compile(r'(\b(?:file|font|bold_font|logo|wording)\s*=\s*)"([^"\n]*\\[^"\n]*)"')
-_MISTYPINGS = (
-    ("[“”„‘’«»]", 'Use straight quotes (") in place of curly ones.'),
-    (r"=\s*[\d.,]+\s*%", 'Put a percentage in quotes: "20%".'),
-    (r"=\s*\d+,\d", 'Write a decimal point (0.2), or put the value in quotes ("0,2").'),
-    (r"\\", "Put text with backslashes in single quotes."),
-    (r"=\s*[^\W\d]", 'Put text in quotes: key = "text". Yes and no are true and false.'),
-)
+from surveyplan.plan.text import PlanText, read_plan_text
 
 
 def load_plan(path: str | Path) -> Plan:
     """Read and check a plan. The files that it names are looked for beside it."""
-    path = Path(path)
+    return checked_plan(read_plan_text(Path(path)))
+
+
+def checked_plan(file: PlanText) -> Plan:
+    """Like `parse_plan`, with the file and line in each error."""
     try:
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-    except OSError as error:
-        raise InputError(
-            f"the plan cannot be opened ({error.strerror}).",
-            where=str(path),
-            hint="Check the name, or start a plan with `surveyplan init REGISTER`.",
-        ) from error
-    text, notes = decode_plan(content, path.name)
-    values = toml_values(text, path.name)
-    try:
-        return parse_plan(values, path.parent).with_notes(notes)
+        return parse_plan(file.values, file.path.parent).with_notes(file.notes)
     except InputError as error:
-        raise_all([_placed(each, path.name, text) for each in (error, *error.others)])
+        raise_all([_placed(each, file.path.name, file.text) for each in (error, *error.others)])
         raise
 
 
@@ -48,53 +28,6 @@ def plan_toml(plan: Plan) -> str:
     import tomli_w
 
     return tomli_w.dumps(plan_values(plan))
-
-
-def decode_plan(content: bytes, name: str) -> tuple[str, tuple[Note, ...]]:
-    """The text of a plan file, and a warning if its encoding was a guess."""
-    notes: tuple[Note, ...] = ()
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", "replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "replace")
-            notes = (Note("plan-encoding", {"file": name}),)
-    if len(content) > MOST_BYTES or "\0" in text:
-        raise InputError(
-            "this is not a plan, which is a short text file.",
-            where=name,
-            hint="For a register, make a plan with `surveyplan init`. Otherwise save it as UTF-8.",
-        )
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a"), notes
-
-
-def toml_values(text: str, name: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(_PATH_VALUE.sub(_literal_backslashes, text))
-    except RecursionError:
-        raise InputError("the brackets are nested too deeply.", where=name, hint="Remove them.") from None
-    except ValueError as error:
-        lines = text.split("\n")
-        found = re.search(r"at line (\d+)", str(error))
-        number = int(found[1]) if found else len(lines)
-        line = lines[number - 1].strip()
-        reason = str(error).partition(" (at")[0]
-        hints = [hint for pattern, hint in _MISTYPINGS if re.search(pattern, line)]
-        if re.search("overwrite|twice", reason):
-            hints = ["This key or section stands twice: keep one."]
-        raise InputError(
-            f"this line cannot be read ({reason}): {line[:200]}",
-            where=f"{name}, line {number}",
-            hint=hints[0] if hints else 'Each line is a [section], or key = "value", or a # comment.',
-        ) from error
-
-
-def _literal_backslashes(match: re.Match[str]) -> str:
-    """TOML would read the \\n and \\t of "C:\\new\\test.xlsx" as a line break and a tab."""
-    is_escaped = "\\" not in match[2].replace("\\\\", "")
-    return match[0] if is_escaped else match[1] + '"' + match[2].replace("\\", "\\\\") + '"'
 
 
 def _placed(error: InputError, name: str, text: str) -> InputError:

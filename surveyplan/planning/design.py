@@ -52,7 +52,7 @@ class Design:
         if self.herd_test is None:
             return None
         testable = self.take > 0
-        herds = self.population.total(testable * 1.0)
+        herds = self.population.total(testable.astype(np.float64))
         sensitivity, specificity = (
             np.where(herds > 0, self.population.total(rate * testable) / np.maximum(herds, 1), 1)
             for rate in self.herd_test

@@ -48,8 +48,8 @@ class Precision:
         self.of_animals = counts_animals(plan)
         # The units that the prevalence counts: in each herd, and how many of those are tested.
         ones = np.ones(len(population.sizes))
-        self.counted = population.sizes * 1.0 if self.of_animals else ones
-        self.tested = design.take * 1.0 if self.of_animals else ones
+        self.counted = population.sizes.astype(np.float64) if self.of_animals else ones
+        self.tested = design.take.astype(np.float64) if self.of_animals else ones
         self.units = population.total(self.counted)
         if not self.units.any():
             raise plan_error("frame.size", "no eligible herd has any animals.", "Check the column.")

@@ -14,7 +14,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | int | float |
     text = io.StringIO()
     writer = csv.writer(text)
     for row in (header, *rows):
-        writer.writerow([escaped(cell) if isinstance(cell, str) else cell for cell in row])
+        writer.writerow([_escaped(cell) if isinstance(cell, str) else cell for cell in row])
     return text.getvalue().encode()
 
 
@@ -25,7 +25,7 @@ def csv_rows(content: bytes) -> list[dict[str, str]]:
     return [dict(zip(map(_unescaped, header), map(_unescaped, row), strict=False)) for row in rows if row]
 
 
-def escaped(cell: str) -> str:
+def _escaped(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
 
 

@@ -41,7 +41,7 @@ def read_record(folder: Path) -> Record:
 
 
 def open_run(folder: Path, *, with_cells: bool = False) -> Survey:
-    """The survey of a run folder; the register is not needed. `with_cells` adds its columns from sample.csv."""
+    """A run's survey, without its register. `with_cells` adds the register's columns from sample.csv."""
     record = read_record(folder)
     if not record.sealed:
         raise DamagedRecordError(
@@ -54,7 +54,7 @@ def open_run(folder: Path, *, with_cells: bool = False) -> Survey:
         raise InputError(
             "this file is missing or was saved again since the run, and the lists are made from it.",
             where=str(path),
-            hint="Restore it from a copy, or run the same plan and seed into another folder and copy it over.",
+            hint="Restore it, or run the same plan and seed into another folder and copy it from there.",
         )
     names = register_columns(survey)
     listed = tuple(

@@ -26,7 +26,7 @@ def staged(folder: Path, remove: Iterable[str] = ()) -> Iterator[Path]:
         raise InputError(
             f"{name} could not be written ({error.strerror or error}). Nothing was changed.",
             where=str(folder),
-            hint="Close the file if it is open in Excel or a PDF viewer, check the free space, and try again.",
+            hint="Close it if it is open in Excel or a PDF viewer, check the free space, and try again.",
         ) from error
     finally:
         shutil.rmtree(scratch / "new", ignore_errors=True)

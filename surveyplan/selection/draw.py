@@ -39,6 +39,11 @@ class _Drawn:
 
 
 def draw_sample(plan: Plan, frame: Frame, sizes: Sizes) -> Sample:
+    """The sample, with what it achieves and costs."""
+    return appraised(plan, sizes, draw_units(plan, frame, sizes))
+
+
+def draw_units(plan: Plan, frame: Frame, sizes: Sizes) -> Sample:
     """Draw the areas, herds, reserves and ear tags."""
     if plan.seed is None:
         raise plan_error("seed", "a draw needs a seed.", 'Add seed = "any text".')
@@ -70,7 +75,7 @@ def draw_sample(plan: Plan, frame: Frame, sizes: Sizes) -> Sample:
         order = None if frame.order is None else frame.order[units]
         herds += stage_draw.draw(parent, units, herd_tickets, order, plan.herd_stage.reserves)
     listed = tuple(_as_herds(plan, seed, herds, frame, sizes))
-    return appraised(plan, sizes, Sample(seed, tuple(areas), listed, None, None, ()))
+    return Sample(seed, tuple(areas), listed, None, None, ())
 
 
 class _StageDraw:

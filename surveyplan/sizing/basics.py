@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable
 from numbers import Integral, Real
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surveyplan.errors import InputError
 
-Floats = NDArray[np.floating[Any]]
+Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 # Relative slack for floating-point noise, so that an exact tie counts as reaching the target.

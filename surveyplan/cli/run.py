@@ -1,0 +1,110 @@
+"""surveyplan run"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from surveyplan.cli.output import JsonFlag, new_app, progress_bars, say, say_json, say_table, tell
+
+if TYPE_CHECKING:
+    from surveyplan.runs.run import Run
+
+app = new_app()
+
+_MOST_ROWS = 30
+
+
+@app.command("run")
+def run_command(
+    plan: Annotated[Path, typer.Argument(help="The plan, a TOML file.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")],
+    seed: Annotated[str | None, typer.Option(help="Use this seed instead of the plan's.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an earlier run in the folder.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Size and draw the sample; write the protocol, the lists and the record."""
+    run_and_show(plan, out, seed, force, as_json)
+
+
+def run_and_show(plan: Path, out: Path, seed: str | None, force: bool, as_json: bool) -> None:
+    from surveyplan.runs.run import run
+
+    with progress_bars() as progress:
+        done = run(plan, out, seed=seed, force=force, progress=progress)
+    warnings = tell(done.notes)
+    if as_json:
+        say_json(_as_json(done) | {"warnings": warnings})
+    else:
+        _show(done)
+
+
+def _strata(done: "Run") -> list[tuple[str, int, int, int, int | None]]:
+    """For each stratum: its name, eligible herds, drawn herds, reserves and animals."""
+    counts = {stratum.name: [0, 0, 0] for stratum in done.survey.sizes.strata}
+    for herd in done.survey.sample.listed:
+        counts[herd.stratum][herd.status == "reserve"] += 1
+        counts[herd.stratum][2] += (herd.animals or 0) * (herd.status == "sample")
+    counted = done.survey.sample.animals is not None
+    return [
+        (stratum.name or "all", stratum.herds, herds, reserves, animals if counted else None)
+        for stratum, (herds, reserves, animals) in zip(done.survey.sizes.strata, counts.values(), strict=True)
+    ]
+
+
+def _as_json(done: "Run") -> dict[str, object]:
+    survey, sample = done.survey, done.survey.sample
+    keys = ("name", "eligible", "herds", "reserves", "animals")
+    return {
+        "folder": str(done.folder),
+        "seed": sample.seed,
+        "fingerprint": survey.fingerprint,
+        "eligible": survey.frame.herds,
+        "herds": len(sample.herds),
+        "reserves": len(sample.reserves),
+        "animals": sample.animals,
+        "precision": survey.sizes.precision,
+        "confidence_of_freedom": sample.confidence,
+        "cost": sample.cost,
+        "strata": [dict(zip(keys, stratum, strict=True)) for stratum in _strata(done)],
+        "files": done.files,
+    }
+
+
+def _show(done: "Run") -> None:
+    from surveyplan.wording import load_wording
+
+    survey, sample, english = done.survey, done.survey.sample, load_wording()
+    plan, rows = survey.plan, _strata(done)
+    if len(rows) > 1:
+        rows = rows[:_MOST_ROWS] + [(f"({len(rows) - _MOST_ROWS:,} more)", 0, 0, 0, None)] * (
+            len(rows) > _MOST_ROWS
+        )
+        rows.append(("Total", survey.frame.herds, len(sample.herds), len(sample.reserves), sample.animals))
+    say(plan.title + "\n")
+    header = ["Stratum", "Eligible", plan.herd_section.capitalize(), "Reserves", "Animals"]
+    shown = 4 if plan.one_population or sample.animals is None else 5
+    cells = ([name, *(f"{n or 0:,}" if counts[0] else "" for n in counts)] for name, *counts in rows)
+    say_table(header[:shown], (row[:shown] for row in cells))
+    say()
+    if plan.objective and survey.sizes.precision is not None:
+        margin, confidence = (
+            english.percent(survey.sizes.precision, 1),
+            english.percent(plan.objective.confidence),
+        )
+        say(f"Precision to expect overall: ±{margin} at {confidence} confidence")
+    if textbook := survey.sizes.textbook:
+        margin = english.percent(textbook.achieved, 1)
+        say(
+            f"The textbook formula asks for {textbook.herds:,} in place of {textbook.planned:,}: that gives ±{margin}"
+        )
+    if sample.confidence is not None:
+        say(f"Confidence of freedom, if all test negative: {english.percent(sample.confidence, 1)}")
+    if survey.simulation:
+        kept = english.percent(survey.simulation.scenarios[0].kept, 1)
+        say(f"Promise kept in {kept} of {survey.simulation.surveys:,} simulated surveys")
+    if plan.costs and sample.cost is not None:
+        say(f"Cost if all take part: {sample.cost:,.0f} {plan.costs.currency}")
+    say(f"Seed {sample.seed}, fingerprint {survey.fingerprint}")
+    written = sorted({name.split("/")[0] + "/" * ("/" in name) for name in done.files})
+    say(f"Written to {done.folder}: {', '.join(written)}")

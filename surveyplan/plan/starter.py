@@ -1,0 +1,115 @@
+"""A commented starter plan from templates/, fitted to a register's columns."""
+
+import json
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from surveyplan.errors import InputError
+from surveyplan.shipped import TEMPLATES
+
+DesignName = Literal["random", "systematic", "stratified", "cluster", "multistage"]
+
+_HEADER = re.compile(r"\[\[?([\w.]+)\]")
+_KEY = re.compile(r'(?:# )?(\w+) = ("[^"]*"|\[.*?\]|\{.*?\}|[^\s#]+) *(#.*)?$')
+_COMMENT_COLUMN = 34
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The part that each of a register's columns plays; None where it has no such column."""
+
+    id: str | None
+    size: str | None
+    vet: str | None
+    stratum: str | None
+    area: str | None
+    herd: str | None  # in a list of animals
+    of_animals: bool
+    size_bands: tuple[int, ...] = ()  # strata of last resort
+
+
+def starter_plan(design: DesignName, file: str, sheet: str | None, columns: Columns, seed: str) -> str:
+    plan = _Template(design)
+    has_sizes = bool(columns.herd if columns.of_animals else columns.size)
+    one_population = columns.of_animals and not columns.herd
+    plan.put("", seed=seed)
+    plan.put("frame", file=file, sheet=sheet, id=columns.id, vet=columns.vet)
+    plan.put("frame", size=None if columns.of_animals else columns.size, show=columns.area and [columns.area])
+    if columns.of_animals:
+        plan.put("frame", rows="animals", herd=columns.herd)
+    plan.put("herds", order_by=[columns.size] if design == "systematic" and columns.size else None)
+    if design == "stratified":
+        _stratify(plan, columns)
+    if not has_sizes:
+        plan.put("objective", kind="animal-prevalence" if one_population else "herd-prevalence", icc=None)
+        plan.drop("animals")
+    if design == "multistage" or (design == "cluster" and not has_sizes):
+        _add_areas(plan, design, columns, has_sizes)
+    text = plan.text()
+    return text.replace("\n[herds]", "\n[animals]") if one_population else text
+
+
+def _stratify(plan: "_Template", columns: Columns) -> None:
+    if columns.stratum:
+        plan.put("strata", by=[columns.stratum])
+    elif columns.size and columns.size_bands:
+        plan.put("strata", by=[columns.size], bands={columns.size: list(columns.size_bands)})
+    else:
+        raise InputError("no column looks like a region.", hint="Name the strata's column with --strata.")
+
+
+def _add_areas(plan: "_Template", design: DesignName, columns: Columns, has_sizes: bool) -> None:
+    if columns.area:
+        plan.put("areas", by=columns.area, method="pps" if design == "multistage" else "random", icc=0.05)
+        plan.put("herds", per_area=5 if design == "multistage" else "all")
+    elif has_sizes:
+        # Herds and then animals is a two-stage design in itself.
+        plan.drop("areas")
+        plan.put("herds", per_area=None, method="pps")
+    else:
+        raise InputError(
+            "this design needs herd sizes or areas, and no column looks like either.",
+            hint="Name one with --size or --area.",
+        )
+
+
+class _Template:
+    """Changes values and leaves the comments. A key or section that is not wanted becomes a comment."""
+
+    def __init__(self, design: str) -> None:
+        self._lines: list[tuple[str, str]] = []
+        section = ""
+        for line in (TEMPLATES / f"{design}.toml").read_text(encoding="utf-8").splitlines():
+            if header := _HEADER.match(line.removeprefix("# ")):
+                section = header[1]
+            self._lines.append((section, line))
+
+    def put(self, section: str, **values: object) -> None:
+        for place, (owner, line) in enumerate(self._lines):
+            key = _KEY.match(line)
+            if owner != section:
+                continue
+            if _HEADER.match(line.removeprefix("# ")):
+                line = line.removeprefix("# ")
+            elif key and key[1] in values:
+                value = values[key[1]]
+                entry = f"# {key[1]} = {key[2]}" if value is None else f"{key[1]} = {_toml(value)}"
+                line = f"{entry:<{_COMMENT_COLUMN - 1}} {key[3] or ''}".rstrip()
+            self._lines[place] = (owner, line)
+
+    def drop(self, section: str) -> None:
+        self._lines = [
+            (owner, f"# {line}" if owner == section and line[:1] not in ("", "#") else line)
+            for owner, line in self._lines
+        ]
+
+    def text(self) -> str:
+        return "\n".join(line for _, line in self._lines) + "\n"
+
+
+def _toml(value: object) -> str:
+    """JSON's strings, numbers and lists are TOML's too."""
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

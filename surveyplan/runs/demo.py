@@ -1,0 +1,26 @@
+"""The Aujeszky example, copied to where it can be run and edited."""
+
+from pathlib import Path
+
+from surveyplan.errors import InputError
+from surveyplan.runs.staging import staged
+from surveyplan.shipped import SAMPLE_FRAMES, TEMPLATES
+
+_REGISTER = "flemish_pig_herds.xlsx"
+
+
+def copy_demo(folder: Path) -> Path:
+    """Copy the plan and its register, and return the plan's path. Files that differ are never overwritten."""
+    plan = (TEMPLATES / "aujeszky.toml").read_bytes().replace(b"../sample_frames/", b"")
+    files = {"plan.toml": plan, _REGISTER: (SAMPLE_FRAMES / _REGISTER).read_bytes()}
+    for name, content in files.items():
+        if (folder / name).exists() and (folder / name).read_bytes() != content:
+            raise InputError(
+                "this file differs from the example's, and would be lost.",
+                where=str(folder / name),
+                hint="Give another folder; or run your own version with `surveyplan run PLAN --out DIR`.",
+            )
+    with staged(folder) as new:
+        for name, content in files.items():
+            (new / name).write_bytes(content)
+    return folder / "plan.toml"
