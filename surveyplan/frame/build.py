@@ -4,20 +4,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from surveyplan.errors import plan_error
 from surveyplan.frame.columns import find_columns, named_columns
 from surveyplan.frame.ear_tags import gather_herds
 from surveyplan.frame.groups import make_areas, make_strata
+from surveyplan.frame.guess import named_region
 from surveyplan.frame.model import Frame, FrameSummary, Groups
 from surveyplan.frame.order import herd_order
 from surveyplan.frame.screening import screen
+from surveyplan.frame.sizes import size_notes
 from surveyplan.notes import Note
 from surveyplan.plan.model import Plan
 from surveyplan.tables.categories import Categories, read_categories
 from surveyplan.tables.model import Indices, Table, first_few
-from surveyplan.tables.numbers import Counts
 
 _NAME_KEYS = (".by", ".vet", ".municipality", ".language")
 
@@ -61,6 +61,8 @@ def build_frame(table: Table, plan: Plan, lists: Sequence[Table] = ()) -> Frame:
         [groups[header_of[name]] for name in plan.strata.by] if plan.strata else [], len(ids)
     )
     areas = _stages(strata, [groups[header_of[area.by]] for area in plan.areas])
+    for area, stage in zip(plan.areas, areas, strict=True):
+        notes += _namesakes(table, rows, header_of[area.by], stage)
     order, order_notes = herd_order(table, plan, header_of, rows, ids)
     notes += order_notes
     summary = FrameSummary(
@@ -76,14 +78,23 @@ def build_frame(table: Table, plan: Plan, lists: Sequence[Table] = ()) -> Frame:
     return Frame(summary, ids, sizes, strata, areas, order, cells, ear_tags, screening.excluded)
 
 
-def size_notes(sizes: Counts, rows: Indices, ids: pl.Series) -> Iterator[Note]:
-    """What there is to say of the sizes on these rows, whose herds have these ids."""
-    if rounded := int(sizes.rounded[rows].sum()):
-        before, after = round(float(np.nansum(np.sort(sizes.exact[rows]))), 2), int(sizes.values[rows].sum())
-        yield Note("sizes-rounded", {"count": rounded, "before": before, "after": after})
-    empty = ids.filter(sizes.exact[rows] == 0).sort()
-    if len(empty):
-        yield Note("size-zero", {"count": len(empty), "ids": first_few(empty, len(empty), most=5)})
+def _namesakes(table: Table, rows: Indices, header: str, areas: Groups) -> Iterator[Note]:
+    """Warn where two places of one name become one area, as the plan does not say how they differ."""
+    region = named_region(table)
+    if region is None or region == header:
+        return
+    column = table.cells[region].gather(rows)
+    told = (column != "").to_numpy()
+    if told.any():
+        parts = make_areas(areas.of_herd[told], read_categories(column.filter(told)))
+        names = sorted(areas.names[area] for area in np.flatnonzero(np.bincount(parts.parent) > 1))
+        # If most do, these areas simply do not lie within regions.
+        if 0 < len(names) <= len(areas.names) / 2:
+            listed = first_few(names, len(names))
+            yield Note(
+                "areas-span-regions",
+                {"column": header, "region": region, "count": len(names), "names": listed},
+            )
 
 
 def _stages(strata: Groups, columns: Sequence[Categories]) -> tuple[Groups, ...]:
@@ -98,6 +109,6 @@ def _check_shown(plan: Plan, header_of: dict[str, str], steady: list[str]) -> No
         if header_of[name] not in steady:
             raise plan_error(
                 "frame.show",
-                f'"{header_of[name]}" differs between the animals of a herd, so a list of herds cannot show it.',
+                f'"{header_of[name]}" differs between the animals of a herd, so no herd list can show it.',
                 "Remove it, or give all the animals of a herd the same value.",
             )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from surveyplan.frame.sizes import SIZE
 from surveyplan.names import fold
 from surveyplan.notes import Note
 from surveyplan.plan.model import FrameSection, IncludeRule
@@ -30,7 +31,7 @@ def apply_rule(table: Table, frame: FrameSection, index: int, header_of: dict[st
     rule = frame.include[index]
     header, key = header_of[rule.column], f"frame.include.{index}.column"
     is_size = header == header_of.get(frame.size or "")
-    subject = "the herd size" if is_size else "the value for an eligibility rule"
+    subject = SIZE if is_size else "the value for an eligibility rule"
     blanks = table.blanks(header)
     removed = np.zeros(len(table), dtype=bool)
     problems = list(error_cells(table, header, subject, key))

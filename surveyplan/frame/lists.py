@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from surveyplan.errors import InputError
+from surveyplan.errors import InputError, did_you_mean
 from surveyplan.frame.eligibility import Verdict
 from surveyplan.frame.ids import read_ids
 from surveyplan.notes import Note
@@ -64,6 +64,6 @@ def _list_column(listed: Table, frame: FrameSection, index: int, key: str) -> st
     raise InputError(
         "it is not clear which column holds the ids to leave out.",
         where=listed.where(),
-        hint=f'Add column = "NAME" under [[frame.exclude]]: {first_few(listed.headers, len(listed.headers))}.',
+        hint=f'Add column = "NAME" under [[frame.exclude]]. {did_you_mean("", listed.headers)}',
         key=key,
     )

@@ -28,9 +28,11 @@ def herd_order(
     stage = plan.herd_stage
     if stage.method != "systematic" and not stage.order_by:
         return None, []
-    keys, notes = [], []
+    keys = []
+    notes: list[Note] = []
     for name in stage.order_by:
-        key, told = _sort_key(table, plan, header_of[name], rows, name == plan.frame.size)
+        header = header_of[name]
+        key, told = _sort_key(table, plan, header, rows, header == header_of.get(plan.frame.size or ""))
         keys.append(key)
         notes += told
     order = np.empty(len(ids), dtype=np.int64)
@@ -44,14 +46,14 @@ def _sort_key(
     """Numbers if all the herds have one or a blank; otherwise dates; otherwise folded text."""
     numbers = read_numbers(table, header, decimal=plan.frame.decimal, counts=is_size)
     problems = [problem for problem in numbers.problems if problem.cells[rows].any()]
-    if all(problem.kind == "unclear-number" for problem in problems):
+    if all(problem.needs_setting for problem in problems):
         raise_all([problem.error(table) for problem in problems])
         return pl.Series(numbers.values[rows], nan_to_null=True), numbers.notes
     column = table.cells[header].gather(rows)
     if column.str.contains(r"^$|[0-9].*[0-9][0-9]").all():
         dates = read_dates(table, header, order=plan.frame.dates)
         problems = [problem for problem in dates.problems if problem.cells[rows].any()]
-        if all(problem.kind == "unclear-date" for problem in problems):
+        if all(problem.needs_setting for problem in problems):
             raise_all([problem.error(table) for problem in problems])
             return pl.Series(dates.values[rows].view(np.int64)), dates.notes
     notes = []

@@ -14,11 +14,12 @@ from surveyplan.frame.groups import size_bands
 from surveyplan.frame.ids import find_duplicates, read_ids
 from surveyplan.frame.lists import apply_list
 from surveyplan.frame.model import Loss
+from surveyplan.frame.sizes import read_sizes
 from surveyplan.notes import Note
 from surveyplan.plan.model import Plan
 from surveyplan.tables.categories import Categories, read_categories
 from surveyplan.tables.model import Indices, Mask, Table
-from surveyplan.tables.numbers import Counts, read_counts, read_numbers
+from surveyplan.tables.numbers import Counts, read_numbers
 from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells
 
 EXCLUDE_THEM = 'set on_bad_rows = "exclude" under [frame] to leave these herds out and list them'
@@ -42,11 +43,7 @@ def screen(table: Table, plan: Plan, header_of: dict[str, str], lists: Sequence[
     frame = plan.frame
     ids = read_ids(table, header_of.get(frame.id or ""))
     herds = read_ids(table, header_of[frame.herd], "the herd", "frame.herd") if frame.herd else None
-    sizes = None
-    if frame.size:
-        sizes = read_counts(
-            table, header_of[frame.size], "the herd size", "frame.size", decimal=frame.decimal
-        )
+    sizes = read_sizes(table, header_of[frame.size], frame.decimal) if frame.size else None
     listable = [herds.values, ids.values] if herds else [ids.values]
     verdicts = {
         **{Loss("include", i, 0): apply_rule(table, frame, i, header_of) for i in range(len(frame.include))},
@@ -84,12 +81,11 @@ def screen(table: Table, plan: Plan, header_of: dict[str, str], lists: Sequence[
             problems.append(split_herds(table, header, key, herds.values, codes, sound))
 
     problems = _each_once(among(problems, eligible))
-    # One setting mends an unclear number or date, whereas leaving out all such rows would bias the frame.
     raise_all(
         [
-            problem.error(table, "" if problem.kind.startswith("unclear") else EXCLUDE_THEM)
+            problem.error(table, "" if problem.needs_setting else EXCLUDE_THEM)
             for problem in problems
-            if frame.on_bad_rows == "stop" or problem.kind.startswith("unclear")
+            if frame.on_bad_rows == "stop" or problem.needs_setting
         ]
     )
     reasons = list(verdicts)

@@ -88,7 +88,7 @@ def _not_empty(body: Grid, header_row: int) -> Grid:
     if not len(body.rows):
         raise InputError(
             f"there are no rows below the header on row {header_row}.",
-            hint=f"Fill in the table or, if the header is elsewhere, give its row: {option('header_row', 1)}.",
+            hint=f"Fill in the table, or give the header's true row: {option('header_row', 1)}.",
         )
     return body
 

@@ -26,6 +26,11 @@ class Problem:
     def indices(self) -> Indices:
         return np.flatnonzero(self.cells)
 
+    @property
+    def needs_setting(self) -> bool:
+        """Whether the cells are sound but have two readings. Leaving them all out would bias a frame."""
+        return self.kind.startswith("unclear")
+
     def describe(self, table: Table, most: int | None = None) -> list[str]:
         """What is wrong with each of the first `most` cells."""
         indices = self.indices

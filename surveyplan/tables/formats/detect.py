@@ -46,8 +46,8 @@ def open_file(content: bytes, encoding: str | None, separator: str | None) -> Gr
             return _zipped(content)
     if content.startswith(_COMPOUND_FILE) or _BARE_XLS.match(content):
         return _compound(content)
-    for start, kind in _OTHER_KINDS.items():
-        if content.startswith(start):
+    for signature, kind in _OTHER_KINDS.items():
+        if content.startswith(signature):
             raise _no_table(kind)
     if marked_encoding(content) in (None, "utf-8") and not encoding and _is_binary(content):
         raise _no_table("a file of an unknown kind")

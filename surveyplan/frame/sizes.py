@@ -1,0 +1,29 @@
+"""Herd sizes, and what there is to say about them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from surveyplan.notes import Note
+from surveyplan.tables.model import Indices, Table, first_few
+from surveyplan.tables.numbers import Counts, read_counts
+
+SIZE = "the herd size"
+
+
+def read_sizes(table: Table, header: str, decimal: str | None) -> Counts:
+    return read_counts(table, header, SIZE, "frame.size", decimal=decimal)
+
+
+def size_notes(sizes: Counts, rows: Indices, ids: pl.Series) -> Iterator[Note]:
+    """The warnings for the sizes on these rows, whose herds have these ids."""
+    if rounded := int(sizes.rounded[rows].sum()):
+        # Sorted, as a sum of fractions depends a little on their order.
+        before = round(float(np.nansum(np.sort(sizes.exact[rows]))), 2)
+        yield Note(
+            "sizes-rounded", {"count": rounded, "before": before, "after": int(sizes.values[rows].sum())}
+        )
+    empty = ids.filter(sizes.exact[rows] == 0).sort()
+    if len(empty):
+        yield Note("size-zero", {"count": len(empty), "ids": first_few(empty, len(empty), most=5)})
