@@ -1,0 +1,1 @@
+"""The field pack: lists, herd sheets and tube labels for the vets, and an overview for the coordinator."""

@@ -1,0 +1,165 @@
+"""What goes in one vet's files. The PDF, the labels and the workbook are all laid out from it."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from surveyplan.fieldwork.roster import Event, Roster
+from surveyplan.fieldwork.tubes import TubeCodes, tube_codes
+from surveyplan.fieldwork.vets import Vet, grouped, municipality_header, natural_key
+from surveyplan.fieldwork.visits import Tubes, Way, tubes_for, way_of
+from surveyplan.reports.pdf.document import Document
+from surveyplan.reports.pdf.stationery import Stationery
+from surveyplan.reports.pdf.style import MM
+from surveyplan.selection.sample import DrawnHerd
+from surveyplan.survey import Survey
+from surveyplan.wording import Wording
+
+
+class Tube(NamedTuple):
+    code: str
+    ear_tag: str
+    pool: int | None
+    spare: bool
+
+
+class Pack:
+    """What all the lists of a survey share."""
+
+    def __init__(self, survey: Survey, roster: Roster, stationery: Stationery) -> None:
+        plan = survey.plan
+        self.survey, self.roster, self.stationery = survey, roster, stationery
+        self.codes: TubeCodes = tube_codes(survey)
+        self.way: Way = way_of(survey)
+        self.by_vet = plan.frame.vet is not None
+        sheets = self.by_vet if plan.field.sheets is None else plan.field.sheets
+        self.sheets = sheets and self.way != "animal"
+        self.labels = self.by_vet if plan.field.labels is None else plan.field.labels
+        self.municipality = municipality_header(survey)
+        self.to_visit = {herd.id for herd in roster.herds}
+        self.dropped = {dropout.herd.id for dropout in roster.dropouts}
+
+    @cached_property
+    def shown(self) -> list[str]:
+        """The headers under [frame] show, but for those that the lists have anyway."""
+        frame, header_of = self.survey.plan.frame, self.survey.frame.header_of
+        given = {header_of[name] for name in (frame.herd or frame.id, frame.size) if name}
+        headers = dict.fromkeys(header_of[name] for name in frame.show)
+        return [header for header in headers if header not in given and header != self.municipality]
+
+    def place_of(self, herd: DrawnHerd) -> str:
+        """What a list is grouped by: the municipality, else the area, else the stratum."""
+        if self.municipality:
+            return herd.cells.get(self.municipality, "").strip()
+        return " / ".join(herd.areas) or herd.stratum
+
+    def place_title(self, wording: Wording) -> str:
+        """The heading for `place_of`; empty where the survey has no places."""
+        plan = self.survey.plan
+        key = "field.column.area" if plan.areas else "field.column.stratum" if plan.strata else None
+        return self.municipality or (wording(key) if key else "")
+
+    def herd_title(self, wording: Wording) -> str:
+        return wording("field.column.animal" if self.way == "animal" else "field.column.herd")
+
+    def list_title(self, wording: Wording) -> str:
+        return wording("field.list.title-animal" if self.way == "animal" else "field.list.title")
+
+    @property
+    def within_herds(self) -> bool:
+        """Whether animals are sampled within herds."""
+        return self.way not in ("herd", "animal")
+
+    def tubes_for(self, herd: DrawnHerd) -> Tubes:
+        return tubes_for(herd, self.way, self.survey.sizes.takes)
+
+    def tubes(self, herd: DrawnHerd) -> Iterator[Tube]:
+        count, pool_size = self.tubes_for(herd), self.survey.plan.test.pool_size
+        tags = (*herd.ear_tags, *herd.spare_tags)
+        for place in range(count.total):
+            # A spare animal joins the pool of the one that it stands in for, so its own is not known.
+            pooled = pool_size > 1 and (self.way != "tags" or place < count.planned)
+            yield Tube(
+                self.codes.code(herd, place + 1),
+                tags[place] if place < len(tags) else "",
+                place // pool_size + 1 if pooled else None,
+                place >= count.planned > 0,
+            )
+
+    def edition(self, wording: Wording, last: Event | None) -> str:
+        """Tells a refreshed list from the one before it."""
+        fingerprint = self.survey.fingerprint
+        if last is None or not last.time:
+            return wording("field.edition", fingerprint=fingerprint, date=self.survey.date)
+        time = datetime.datetime.fromisoformat(last.time)
+        return wording(
+            "field.edition-changed", fingerprint=fingerprint, date=time.date(), clock=f"{time:%H:%M}"
+        )
+
+    def document(self, wording: Wording, kind: str, edition: str) -> Document:
+        """A PDF with its title block."""
+        plan = self.survey.plan
+        title, author = f"{kind} · {plan.title}", plan.protocol.organisation
+        document = Document(
+            self.stationery, wording, title=title, author=author, header=title, footer=edition, margin=18 * MM
+        )
+        document.title_block(plan.title, kind=kind, organisation=author)
+        return document
+
+
+@dataclass(frozen=True)
+class FieldList:
+    pack: Pack
+    vet: Vet
+    wording: Wording
+    file_stem: str
+
+    @cached_property
+    def groups(self) -> list[tuple[str, list[DrawnHerd]]]:
+        """The herds to visit, by place and then by id."""
+        herds = (herd for herd in self.vet.listed if herd.id in self.pack.to_visit)
+        return grouped(sorted(herds, key=lambda herd: natural_key(herd.id)), self.pack.place_of)
+
+    @cached_property
+    def herds(self) -> list[DrawnHerd]:
+        return [herd for _, herds in self.groups for herd in herds]
+
+    @cached_property
+    def called_up(self) -> list[DrawnHerd]:
+        return [herd for herd in self.herds if herd.status == "reserve"]
+
+    @cached_property
+    def withdrawn(self) -> list[DrawnHerd]:
+        return [herd for herd in self.vet.listed if herd.id in self.pack.dropped]
+
+    @property
+    def needed(self) -> bool:
+        """A vet who has only reserves gets nothing until one is called up."""
+        return bool(self.herds or self.withdrawn)
+
+    @property
+    def animals(self) -> int:
+        return sum(herd.animals or 0 for herd in self.herds)
+
+    @property
+    def title(self) -> str:
+        if not self.pack.by_vet:
+            return self.wording("field.for-all")
+        name = clipped(self.vet.name, 80)
+        return self.wording("field.for-vet", vet=name) if name else self.wording("field.for-no-vet")
+
+    @cached_property
+    def edition(self) -> str:
+        ids = {herd.id for herd in self.vet.listed}
+        own = (event for event in reversed(self.pack.roster.events) if {event.herd, event.reserve} & ids)
+        return self.pack.edition(self.wording, next(own, None))
+
+    def status(self, herd: DrawnHerd) -> str:
+        return self.wording("field.called-up") if herd.status == "reserve" else ""
+
+
+def clipped(text: str, length: int = 200) -> str:
+    """For paper. The workbook holds the whole text."""
+    return text if len(text) <= length else f"{text[: length - 1]}…"

@@ -1,0 +1,119 @@
+"""The coordinator's overview: who gets what, the reserves left, and the replacements so far."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from surveyplan.notes import Note
+from surveyplan.reports.field.contents import FieldList, Pack, clipped
+from surveyplan.reports.field.file_names import OVERVIEW
+from surveyplan.reports.field.vet_workbook import herd_fields
+from surveyplan.reports.pdf.table import Column, Row, Total
+from surveyplan.reports.workbook import Cell, Sheet, write_workbook
+from surveyplan.selection.sample import DrawnHerd
+from surveyplan.wording import Wording
+
+
+def write_overview(
+    folder: Path, pack: Pack, lists: Sequence[FieldList], wording: Wording
+) -> tuple[Note, ...]:
+    title, events = wording("field.overview.title"), pack.roster.events
+    vet_of = {herd.id: each.vet.name for each in lists for herd in each.vet.listed}
+    needed = [each for each in lists if each.needed]
+    tables = [_vets(pack, needed, wording), _strata(pack, wording)]
+    if pack.roster.dropouts:
+        tables.append(_dropouts(pack, vet_of, wording))
+    document = pack.document(wording, title, pack.edition(wording, events[-1] if events else None))
+    document.paragraph(wording("field.overview.private"))
+    for table in tables:
+        document.heading(table.name)
+        document.table(*_printed(table, wording))
+    tables.append(_herds(pack, needed, wording))
+    if events:
+        tables.append(_history(pack, wording))
+    write_workbook(folder / f"{OVERVIEW}.xlsx", tables, title=title, paper=pack.survey.plan.documents.paper)
+    return document.save(folder / f"{OVERVIEW}.pdf")
+
+
+def _sheet(name: str, columns: Iterable[str], rows: Sequence[Sequence[Cell]], wording: Wording) -> Sheet:
+    return Sheet(
+        wording(f"field.overview.{name}"), [wording(f"field.column.{each}") for each in columns], rows
+    )
+
+
+def _vets(pack: Pack, lists: Sequence[FieldList], wording: Wording) -> Sheet:
+    columns: dict[str, Sequence[Cell]] = {
+        "vet": [each.vet.name or wording("field.overview.no-vet") for each in lists],
+        "file": [f"{each.file_stem}.pdf" for each in lists],
+        "language": [each.vet.language for each in lists],
+        "now": [len(each.herds) for each in lists],
+    }
+    if pack.within_herds:
+        columns["animals"] = [each.animals for each in lists]
+    columns["tubes"] = [sum(pack.tubes_for(herd).total for herd in each.herds) for each in lists]
+    if pack.roster.dropouts:
+        columns["added"] = [len(each.called_up) for each in lists]
+        columns["withdrawn"] = [len(each.withdrawn) for each in lists]
+    return _sheet("vets", columns, list(zip(*columns.values(), strict=True)), wording)
+
+
+def _strata(pack: Pack, wording: Wording) -> Sheet:
+    def counted(herds: Iterable[DrawnHerd]) -> Counter[str]:
+        return Counter(" / ".join(filter(None, [herd.stratum, *herd.areas])) for herd in herds)
+
+    roster, drawn = pack.roster, counted(pack.survey.sample.herds)
+    counts = [drawn, counted(dropout.herd for dropout in roster.dropouts)]
+    counts += [counted(roster.herds), counted(roster.reserves)]
+    whole = wording("field.overview.whole")
+    rows: list[list[Cell]] = [[name or whole, *(each[name] for each in counts)] for name in drawn]
+    first = "area" if pack.survey.plan.areas else "stratum"
+    return _sheet("strata", [first, "drawn", "withdrawn", "now", "reserves"], rows, wording)
+
+
+def _dropouts(pack: Pack, vet_of: dict[str, str], wording: Wording) -> Sheet:
+    rows = []
+    for dropout in pack.roster.dropouts:
+        herd, reserve = dropout.herd, dropout.replaced_by
+        successor = [reserve.id, vet_of[reserve.id]] if reserve else [wording("field.overview.none-left"), ""]
+        rows.append([herd.id, vet_of[herd.id], dropout.reason, *successor])
+    return _sheet("dropouts", ["withdrawn", "vet", "reason", "replaced-by", "vet"], rows, wording)
+
+
+def _herds(pack: Pack, lists: Sequence[FieldList], wording: Wording) -> Sheet:
+    fields = herd_fields(pack, wording)
+    header = [*(title for title, _ in fields), wording("field.column.vet"), wording("field.column.replaces")]
+    rows = [
+        [
+            *(cell(herd) for _, cell in fields),
+            each.vet.name,
+            out.id if (out := pack.roster.replaces(herd)) else "",
+        ]
+        for each in lists
+        for herd in each.herds
+    ]
+    return Sheet(pack.list_title(wording), header, rows)
+
+
+def _history(pack: Pack, wording: Wording) -> Sheet:
+    rows = [
+        [event.time, event.herd, wording(f"field.overview.{event.action}"), event.reserve, event.reason]
+        for event in pack.roster.events
+    ]
+    unit = "animal" if pack.way == "animal" else "herd"
+    return _sheet("history", ["time", unit, "action", "reserve", "reason"], rows, wording)
+
+
+def _printed(sheet: Sheet, wording: Wording) -> tuple[list[Column], list[Row]]:
+    """A sheet as a table on paper, with the totals of its counts."""
+
+    def text(cell: Cell) -> str:
+        return wording.number(cell) if isinstance(cell, int) else clipped(str(cell))
+
+    counts = [[cell for cell in cells if isinstance(cell, int)] for cells in zip(*sheet.rows, strict=True)]
+    columns = [
+        Column(title, "right" if own else "left") for title, own in zip(sheet.header, counts, strict=True)
+    ]
+    rows: list[Row] = [[text(cell) for cell in row] for row in sheet.rows]
+    if any(counts) and len(rows) > 1:
+        rows.append(Total([wording("field.total"), *(text(sum(own)) if own else "" for own in counts[1:])]))
+    return columns, rows
