@@ -12,12 +12,15 @@ For a layout of your own, draw on `document.page` (see page.py) at `document.y`,
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
+from surveyplan.notes import Note
 from surveyplan.reports.charts.layout import lay_out
 from surveyplan.reports.charts.model import Chart
 from surveyplan.reports.charts.shapes import Box, Dot, Label, Stroke
 from surveyplan.reports.colours import ACCENT, GREY, RULE, TINT
 from surveyplan.reports.pdf.flow import Flow
+from surveyplan.reports.pdf.page import Page
 from surveyplan.reports.pdf.style import (
     BODY,
     CAPTION,
@@ -36,11 +39,15 @@ from surveyplan.reports.pdf.table import Column, Row, Table
 
 _GAP = 6.0  # after a paragraph
 _INDENT = 15.0
+_CONTENTS_LINE = 16.0
 
 
 class Document(Flow):
     # Headings wait for what follows them, so that none is left at the foot of a page.
     _headings: tuple[tuple[str, int, str], ...] = ()
+
+    _contents: tuple[Page, float, int] | None = None  # the page, the height and the lines left free for it
+    _sections: tuple[tuple[str, str, int], ...] = ()  # number, text and page
 
     def title_block(self, title: str, *, kind: str = "", organisation: str = "") -> None:
         """The organisation and the logo over a rule, then the kind of document and its title."""
@@ -70,10 +77,30 @@ class Document(Flow):
             style = SUBHEADING if level else HEADING
             self.space(5 if level else 13)
             self.bookmark(f"{number} {text}", level)
+            if self._contents and not level:
+                self._sections += ((number, text, self.page_number),)
             indent = max(20, self.measure(number, style) + 8) if number else 0
             self.page.text(self.left, self.y + style.baseline, number, style)
             self._lines(self.wrap(text, style, self.width - indent), style, indent)
             self.y += 2 if level else 5
+
+    def contents(self, title: str, sections: int) -> None:
+        """Leave room for a table of the sections that follow. It is filled in on saving."""
+        self.space(10)
+        self.paragraph(title, replace(STRONG, colour=ACCENT), keep=sections * _CONTENTS_LINE)
+        self._contents = self.page, self.y - 3, sections
+        self.y += sections * _CONTENTS_LINE
+
+    def save(self, path: Path) -> tuple[Note, ...]:
+        if self._contents:
+            page, y, lines = self._contents
+            for number, text, page_number in self._sections[:lines]:
+                baseline, y = y + BODY.baseline + 1, y + _CONTENTS_LINE
+                page.text(self.left, baseline, number, LABEL)
+                page.text(self.left + 20, baseline, text, width=self.width - 50)
+                page.text(self.right, baseline, str(page_number), align="right")
+                page.line(self.left, y, self.right, y, RULE, 0.3)
+        return super().save(path)
 
     def paragraph(self, text: str, style: Style = BODY, *, keep: float = 0) -> None:
         """`keep` is the height of what must follow on the same page."""

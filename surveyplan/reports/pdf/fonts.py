@@ -2,11 +2,13 @@
 
 import io
 import re
+import struct
 import threading
 import unicodedata
 from functools import cache, lru_cache
 from hashlib import sha256
 from itertools import accumulate
+from typing import Any
 
 import pymupdf_fonts
 from reportlab.pdfbase.ttfonts import TTFont
@@ -16,6 +18,8 @@ FONT_LOCK = threading.RLock()
 
 STAND_IN = "?"
 
+_DIGITS = b"zero one two three four five six seven eight nine".split()
+_STANDARD_NAMES = 258  # glyph names that a font need not spell out
 _WORDS = re.compile(r"[^ ]+")
 # Direction marks, soft hyphens and the like, which print nothing.
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff]")
@@ -98,7 +102,24 @@ class Typeface:
 @cache
 def shipped_font(bold: bool) -> TTFont:
     name = "figbo" if bold else "figo"
-    return TTFont(f"surveyplan-{name}", io.BytesIO(pymupdf_fonts.myfont(name)))
+    font = TTFont(f"surveyplan-{name}", io.BytesIO(pymupdf_fonts.myfont(name)))
+    _use_tabular_digits(font)
+    return font
+
+
+def _use_tabular_digits(font: TTFont) -> None:
+    """Digits of one width line up in columns. FiraGO has them, but ReportLab reads no OpenType features."""
+    face: Any = font.face
+    table = face.get_table("post")  # the glyphs' names
+    name_numbers = struct.unpack_from(f">{face.numGlyphs}H", table, 34)
+    names, at = {}, 34 + 2 * face.numGlyphs
+    while at < len(table):
+        names[table[at + 1 : at + 1 + table[at]]] = _STANDARD_NAMES + len(names)
+        at += 1 + table[at]
+    for code, digit in enumerate(_DIGITS, ord("0")):
+        glyph = name_numbers.index(names[digit + b".tf"])
+        face.charToGlyph[code] = glyph
+        face.charWidths[code] = face.hmetrics[glyph][0] * 1000 / face.unitsPerEm
 
 
 @lru_cache(maxsize=4)

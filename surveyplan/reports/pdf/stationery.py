@@ -50,7 +50,7 @@ def _font(plan: Plan, key: str, name: str) -> TTFont:
         raise plan_error(
             f"documents.{key}",
             f'"{name}" is not a font that can be embedded in a PDF.',
-            "Name a TrueType file (.ttf or .ttc) whose licence allows embedding. Most .otf files will not do.",
+            "Name a TrueType file (.ttf or .ttc) whose licence allows embedding. Most .otf files are not.",
         ) from error
 
 

@@ -1,0 +1,1 @@
+"""The protocol: the document that an authority signs. Start at `document.write_protocol`."""

@@ -1,0 +1,86 @@
+"""The sections on refusals and on assumptions and warnings."""
+
+from collections.abc import Iterator
+
+from surveyplan.notes import Note
+from surveyplan.reports.protocol.privacy import without_people
+from surveyplan.reports.protocol.writer import Writer
+
+
+def write_refusals(writer: Writer) -> None:
+    plan, say = writer.plan, writer.say
+    rates = {stratum.response for stratum in writer.sizes.strata}
+    response = "full" if rates == {1} else "same" if len(rates) == 1 else "varies"
+    writer.paragraph(say(f"refusals.response-{response}", low=min(rates), high=max(rates)))
+    if reserves := len(writer.sample.reserves):
+        within = "area" if plan.areas else "stratum" if plan.strata else "survey"
+        writer.paragraph(
+            say("refusals.reserves", count=reserves, share=plan.herd_stage.reserves),
+            say(f"refusals.next-{within}"),
+            say("refusals.withheld"),
+        )
+    else:
+        writer.paragraph(say("refusals.no-reserves"))
+    writer.paragraph(say("refusals.bias"))
+
+
+def write_assumptions(writer: Writer) -> None:
+    notes = [note for note in writer.survey.notes if note.code != "preset"]
+    warnings = _told(writer, [note for note in notes if note.warning])
+    remarks = _told(writer, [note for note in notes if not note.warning])
+    writer.subheading("assumptions.heading")
+    writer.document.bullets(list(_assumptions(writer)))
+    writer.subheading("assumptions.warnings")
+    if warnings:
+        writer.document.bullets(warnings, numbered=True)
+    else:
+        writer.paragraph(writer.say("assumptions.no-warnings"))
+    if remarks:
+        writer.subheading("assumptions.remarks")
+        writer.document.bullets(remarks)
+
+
+def _told(writer: Writer, notes: list[Note]) -> list[str]:
+    return [writer.wording.note(without_people(writer.plan, note)) for note in notes]
+
+
+def _assumptions(writer: Writer) -> Iterator[str]:
+    plan, say, objective, test = writer.plan, writer.say, writer.plan.objective, writer.plan.test
+    yield say("assumptions.register")
+    if test.of_herds:
+        rates = writer.sizes.herd_test
+        yield say(
+            "assumptions.herd-test",
+            sensitivity=rates.sensitivity if rates else test.herd_sensitivity,
+            specificity=rates.specificity if rates else test.herd_specificity,
+        )
+    if test.sensitivity < 1 or test.specificity < 1:
+        yield say("assumptions.test", sensitivity=test.sensitivity, specificity=test.specificity)
+    elif test.perfect and (objective or (plan.animals and plan.animals.prevalence)):
+        yield say("assumptions.perfect-test")
+    if test.pool_size > 1:
+        yield say("assumptions.pools")
+    if plan.animals and plan.animals.prevalence:
+        yield say("assumptions.within-herd", prevalence=plan.animals.prevalence)
+    if objective is None:
+        return
+    if objective.kind == "freedom":
+        yield say(
+            "assumptions.risk" if plan.strata and plan.strata.relative_risk else "assumptions.even-risk"
+        )
+        yield say("assumptions.confirmed")
+        return
+    widest = {each.expected for each in writer.sizes.strata} == {0.5} and not objective.relative_precision
+    yield say(
+        "assumptions.expected-half" if widest else "assumptions.expected", expected=writer.sizes.expected
+    )
+    if objective.design_effect:
+        yield say("assumptions.design-effect", effect=objective.design_effect)
+    if objective.icc is not None:
+        if objective.kind == "animal-prevalence" and not plan.one_population:
+            yield say("assumptions.icc", icc=objective.icc)
+        else:
+            yield say("assumptions.area-icc", icc=objective.icc, column=writer.header(plan.areas[-1].by))
+    for area in plan.areas:
+        if area.icc is not None:
+            yield say("assumptions.area-icc", icc=area.icc, column=writer.header(area.by))

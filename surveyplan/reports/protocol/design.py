@@ -1,0 +1,119 @@
+"""The section on the design: the stages in plain words, and the frame beside the sample."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator
+
+from surveyplan.reports.charts.model import Axis, BarChart, Bars
+from surveyplan.reports.protocol.takes import size_range
+from surveyplan.reports.protocol.tally import areas_drawn
+from surveyplan.reports.protocol.writer import Writer
+
+_STRATA_CHARTED = 10
+
+
+def write_design(writer: Writer) -> None:
+    plan, say = writer.plan, writer.say
+    stages = [*_strata(writer), *_areas(writer), _herds(writer)]
+    if writer.sizes.takes and plan.animals:
+        stages.append(say("design.animals-all" if plan.animals.rule == "all" else "design.animals"))
+    elif not plan.one_population:
+        stages[-1] += " " + say("design.no-animals")
+    if len(stages) > 1:
+        writer.paragraph(say("design.steps"), keep=28)
+        writer.document.bullets(stages, numbered=True)
+    else:
+        writer.paragraph(*stages)
+    weights = [herd.weight for herd in writer.herds]
+    low, high = (writer.wording.number(weight, 1) for weight in (min(weights), max(weights)))
+    writer.paragraph(say("design.weights-equal" if low == high else "design.weights", low=low, high=high))
+    _frame_against_sample(writer)
+
+
+def _strata(writer: Writer) -> Iterator[str]:
+    plan, strata, say = writer.plan, writer.plan.strata, writer.say
+    if strata is None:
+        return
+    first = plan.areas[0] if plan.areas else plan.herd_stage
+    if first.n == "all":
+        shared = ""
+    elif first.n_per_stratum:
+        shared = say("allocation.given")
+    elif plan.objective and plan.objective.per == "stratum" and not first.n:
+        shared = say("allocation.own")
+    else:
+        shared = say(f"allocation.{strata.allocation}")
+        if strata.gives("minimum"):
+            shared += " " + say("allocation.minimum", minimum=strata.minimum)
+    count, columns = say.count("strata", len(writer.sizes.strata)), list(map(writer.header, strata.by))
+    yield f"{say('design.strata', strata=count, columns=columns)} {shared}".strip()
+
+
+def _areas(writer: Writer) -> Iterator[str]:
+    plan, say = writer.plan, writer.say
+    for depth, area in enumerate(plan.areas, 1):
+        method = f"pps-{plan.area_measure(area)}" if area.method == "pps" else area.method
+        if area.method == "pps" and plan.one_population:
+            method = "pps-animals"
+        key = "areas-all" if area.n == "all" else "areas-first" if depth == 1 else "areas-later"
+        count = areas_drawn(writer.survey, depth)
+        yield say(
+            f"design.{key}",
+            column=writer.header(area.by),
+            areas=say.count("areas", count),
+            count=count,
+            each=area.n,
+            method=say(f"method.{method}"),
+        )
+
+
+def _herds(writer: Writer) -> str:
+    plan, stage, say = writer.plan, writer.plan.herd_stage, writer.say
+    count = len(writer.herds)
+    values = {"sample": say.units(count), "count": count, "method": say(f"method.{stage.method}")}
+    if stage.per_area == "all":
+        return say("design.herds-all", **values)
+    if plan.areas:
+        each = sorted({stratum.draws[-1] or 0 for stratum in writer.sizes.strata})
+        text = say("design.herds-per-area", **values, each=size_range(each[0], each[-1], writer.wording))
+    else:
+        text = say("design.herds", **values)
+    if stage.method == "random":
+        return f"{text} {say('design.random-within' if plan.areas or plan.strata else 'design.random')}"
+    if stage.order_by:
+        order = say("design.order-by", columns=list(map(writer.header, stage.order_by)))
+    else:
+        order = say("design.order-id" if stage.method == "systematic" else "design.order-ticket")
+    return f"{text} {say(f'design.{stage.method}', order=order)}"
+
+
+def _frame_against_sample(writer: Writer) -> None:
+    sizes, say = writer.sizes, writer.say
+    if len(sizes.size_classes) > 1:
+        lows = [each.low for each in sizes.size_classes]
+        counted = Counter(bisect_right(lows, herd.size or 0) - 1 for herd in writer.herds)
+        labels = [
+            size_range(each.low, each.high, writer.wording)
+            if each.high is not None
+            else f"≥ {say.number(each.low)}"
+            for each in sizes.size_classes
+        ]
+        frame, sample = [each.herds for each in sizes.size_classes], [counted[at] for at in range(len(lows))]
+        by = "size"
+    elif len(sizes.strata) > 1:
+        strata = sizes.strata
+        if len(strata) > _STRATA_CHARTED:
+            strata = tuple(sorted(strata, key=lambda each: -each.herds)[:_STRATA_CHARTED])
+        labels, frame = [each.name for each in strata], [each.herds for each in strata]
+        sample = [writer.tallies[each.name].herds for each in strata]
+        by = "stratum" if strata is sizes.strata else "largest"
+    else:
+        return
+    series = [
+        Bars(say("chart.frame"), [count / writer.survey.frame.herds for count in frame]),
+        Bars(say("chart.sample"), [count / len(writer.herds) for count in sample]),
+    ]
+    chart = BarChart(
+        labels, series, say("chart.size") if by == "size" else "", Axis(say("chart.share"), True)
+    )
+    writer.figure(say(f"chart.by-{by}"), chart)

@@ -1,0 +1,189 @@
+"""The section on the sample size: the working, the textbook beside it, and what another size would give."""
+
+from collections.abc import Iterator
+
+from surveyplan.planning.sizes import StratumSize, Textbook
+from surveyplan.reports.charts.model import Axis, Level, Line, LineChart, Mark
+from surveyplan.reports.pdf.style import STRONG
+from surveyplan.reports.pdf.table import Group, Row, Total
+from surveyplan.reports.protocol.strata import MOST_IN_TEXT, from_base, write_strata
+from surveyplan.reports.protocol.writer import Writer
+
+_ON_REGISTER = ("variance", "precision")
+
+
+def write_size(writer: Writer) -> None:
+    plan, sizes, say = writer.plan, writer.sizes, writer.say
+    focus = next((each for each in sizes.strata if each.name == sizes.steps_stratum), None)
+    budget = say.money(plan.costs.budget) if plan.costs and plan.costs.budget else ""
+    writer.paragraph(
+        say(f"size.basis-{sizes.basis}", budget=budget),
+        say("size.focus", stratum=focus.name) if focus and sizes.steps else "",
+    )
+    if sizes.steps:
+        _working(writer, focus)
+    if plan.kind == "freedom":
+        _freedom(writer)
+    if sizes.textbook:
+        _textbook(writer, sizes.textbook, focus)
+    if sizes.alternatives:
+        writer.subheading("alternative.heading")
+        writer.paragraph(say("alternative.intro", sample=say.units(sizes.herds)), keep=28)
+        writer.document.bullets(
+            [
+                say(
+                    f"alternative.{each.design}",
+                    sample=say.units(each.herds),
+                    bands=list(map(say.number, each.bands)),
+                )
+                for each in sizes.alternatives
+            ]
+        )
+    if len(sizes.strata) > MOST_IN_TEXT:
+        writer.paragraph(say("strata.in-annex"))
+    elif plan.strata:
+        write_strata(writer)
+    if len(sizes.curve) > 1:
+        _curve(writer, focus)
+
+
+def _working(writer: Writer, focus: StratumSize | None) -> None:
+    plan, sizes, say = writer.plan, writer.sizes, writer.say
+    formula = [step for step in sizes.steps if step.code not in _ON_REGISTER]
+    register = [step for step in sizes.steps if step.code in _ON_REGISTER]
+    rows: list[Row] = writer.step_rows(sizes.steps)
+    if formula and register:
+        rows = [Group(say("size.group-textbook")), *writer.step_rows(formula)]
+        rows += [Group(say("size.group-register")), *writer.step_rows(register)]
+    writer.working(_about(writer, say("size.caption"), focus), rows, _symbols(writer))
+    planned = focus.herds_drawn if focus else sizes.herds
+    drawn = writer.tallies[focus.name].herds if focus else len(writer.herds)
+    if focus and focus.base is not None and not register:
+        result = say("size.result-base", stratum=focus.name, sizes=from_base(writer, focus))
+    else:
+        result = say(
+            "size.result-stratum" if focus else "size.result",
+            stratum=sizes.steps_stratum,
+            sample=say.units(planned),
+        )
+    writer.paragraph(result, style=STRONG)
+    clustered = (
+        plan.areas or plan.herd_stage.method == "pps" or (plan.kind == "animal-prevalence" and sizes.takes)
+    )
+    writer.paragraph(
+        say("size.register-decides") if formula and register and not sizes.textbook else "",
+        say("size.on-average", sample=say.units(drawn)) if drawn != round(planned) else "",
+        say("size.design-effect", effect=sizes.design_effect) if sizes.design_effect and clustered else "",
+    )
+
+
+def _symbols(writer: Writer) -> str:
+    say, codes = writer.say, {step.code for step in writer.sizes.steps}
+    if writer.plan.kind == "freedom":
+        return say("symbols.freedom")
+    wanted = {
+        "prevalence": {"base", "test"},
+        "test": {"test"},
+        "icc": {"icc", "icc-areas", "to-herds"},
+        "variance": {"variance"},
+    }
+    return " ".join(say(f"symbols.{key}") for key, used_by in wanted.items() if codes & used_by)
+
+
+def _freedom(writer: Writer) -> None:
+    say, objective = writer.say, writer.plan.objective
+    assert objective is not None
+    writer.paragraph(
+        say(
+            "size.freedom",
+            design=say.at_least(writer.sizes.confidence),
+            drawn=say.at_least(writer.sample.confidence),
+        ),
+        say("size.freedom-lowest") if objective.per == "stratum" else "",
+        say("size.freedom-risk") if writer.sizes.strata[0].relative_risk is not None else "",
+    )
+
+
+def _textbook(writer: Writer, textbook: Textbook, focus: StratumSize | None) -> None:
+    say, objective = writer.say, writer.plan.objective
+    assert objective is not None
+    writer.subheading("textbook.heading")
+    reasons = [say(f"textbook.{reason}") for reason in _reasons(writer)]
+    writer.paragraph(
+        say(
+            "textbook.more" if textbook.planned > textbook.herds else "textbook.fewer",
+            textbook=say.units(textbook.herds),
+            planned=textbook.planned,
+            kept=textbook.promise_kept,
+            confidence=objective.confidence,
+        ),
+        say("textbook.why"),
+        keep=28,
+    )
+    writer.document.bullets(reasons)
+    ours = focus.precision if focus else writer.sizes.precision
+    effects = [
+        writer.wording.number(each, 2) if each else "–"
+        for each in (textbook.design_effect, writer.sizes.design_effect)
+    ]
+    writer.table(
+        _about(writer, say("textbook.caption"), focus),
+        writer.columns("method", "units", "effect", "real-precision"),
+        [
+            [say("textbook.formula"), say.number(textbook.herds), effects[0], say.margin(textbook.achieved)],
+            Total([say("textbook.ours"), say.number(textbook.planned), effects[1], say.margin(ours)]),
+        ],
+    )
+
+
+def _reasons(writer: Writer) -> Iterator[str]:
+    """What the usual formula leaves out of this design."""
+    plan = writer.plan
+    of_animals = plan.kind == "animal-prevalence" and not plan.one_population
+    if of_animals:
+        yield "pps-animals" if plan.herds.method == "pps" else "herd-sizes"
+    elif plan.herd_stage.method == "pps":
+        yield "pps-herds"
+    if plan.areas:
+        yield "area-sizes"
+    if plan.strata and writer.sizes.steps_stratum is None:
+        yield "strata"
+    if not plan.test.perfect:
+        yield "test"
+    yield "fraction"
+
+
+def _curve(writer: Writer, focus: StratumSize | None) -> None:
+    sizes, say, objective = writer.sizes, writer.say, writer.plan.objective
+    assert objective is not None
+    herds, levels = focus.herds_drawn if focus else sizes.herds, []
+    if objective.kind == "freedom":
+        achieved = (focus or sizes).confidence or 0
+        shown, key, axis = say.at_least(achieved), "confidence", Axis(say("chart.confidence"), True, None, 1)
+        if sizes.basis != "budget":
+            levels = [
+                Level(
+                    objective.confidence,
+                    say("chart.target", target=writer.wording.percent(objective.confidence)),
+                )
+            ]
+    else:
+        achieved = (focus or sizes).precision or 0
+        shown, key, axis = say.margin(achieved), "precision", Axis(say("chart.precision"), True)
+        target = sizes.target
+        if focus and objective.relative_precision and focus.expected:
+            target = objective.relative_precision * focus.expected
+        if target:
+            levels = [Level(target, say("chart.target", target=f"±{writer.wording.percent(target)}"))]
+    marks = [Mark(herds, achieved, say("chart.chosen", sample=say.units(herds), achieved=shown))]
+    points = [(point.herds, point.achieved) for point in sizes.curve]
+    if sizes.textbook:
+        label = say("chart.textbook", sample=say.units(sizes.textbook.herds))
+        marks.append(Mark(sizes.textbook.herds, sizes.textbook.achieved, label, main=False))
+        points.append((sizes.textbook.herds, sizes.textbook.achieved))
+    chart = LineChart([Line("", sorted(points))], Axis(say("column.drawn")), axis, marks, levels)
+    writer.figure(_about(writer, say(f"chart.size-{key}"), focus), chart)
+
+
+def _about(writer: Writer, caption: str, focus: StratumSize | None) -> str:
+    return writer.say("size.in-stratum", caption=caption, stratum=focus.name) if focus else caption
