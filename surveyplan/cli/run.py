@@ -95,9 +95,7 @@ def _show(done: "Run") -> None:
         say(f"Precision to expect overall: ±{margin} at {confidence} confidence")
     if textbook := survey.sizes.textbook:
         margin = english.percent(textbook.achieved, 1)
-        say(
-            f"The textbook formula asks for {textbook.herds:,} in place of {textbook.planned:,}: that gives ±{margin}"
-        )
+        say(f"The textbook formula's {textbook.herds:,} (for our {textbook.planned:,}) would give ±{margin}")
     if sample.confidence is not None:
         say(f"Confidence of freedom, if all test negative: {english.percent(sample.confidence, 1)}")
     if survey.simulation:

@@ -26,4 +26,8 @@ def decide(plan: Plan, frame: Frame, progress: Progress = no_progress) -> Survey
     sizes = size_survey(plan, frame)
     sample = draw_sample(plan, frame, sizes)
     simulation = None
+    if plan.protocol.simulate:
+        from surveyplan.simulation.simulate import simulate  # most runs need not wait for it to load
+
+        simulation = simulate(plan, frame, sizes, progress=progress)
     return Survey(plan, frame.summary, sizes, sample, simulation, datetime.date.today(), __version__)

@@ -1,7 +1,5 @@
 """The main job: plan → run folder."""
 
-import os
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,7 +27,7 @@ from surveyplan.runs.folder import (
     sha256_of,
 )
 from surveyplan.runs.replacements import read_roster
-from surveyplan.runs.staging import files_in, staged
+from surveyplan.runs.staging import files_in, relative_path, staged
 from surveyplan.survey import Survey
 from surveyplan.wording import load_wording
 
@@ -73,7 +71,7 @@ def run(
         notes += write_field_pack(survey, read_roster(folder, survey), new / FIELD, progress)
         write_sample_workbook(survey, frame.excluded, new / SAMPLE_WORKBOOK)
         write_results_workbook(survey, new / earlier.results_name)
-        for name, content in data_files(survey).items():
+        for name, content in _data_files(survey).items():
             (new / name).write_bytes(content)
         files = {name: sha256_of(new / name) for name in files_in(new)}
         (new / RECORD).write_bytes(record_bytes(Record(survey, files, _plan_folders(plan, folder))))
@@ -81,7 +79,7 @@ def run(
     return Run(survey, folder, (*files, RECORD), tuple({repr(note): note for note in notes}.values()))
 
 
-def data_files(survey: Survey) -> dict[str, bytes]:
+def _data_files(survey: Survey) -> dict[str, bytes]:
     files = {SAMPLE_CSV: csv_bytes(*sample_table(survey, survey.sample.listed))}
     header, animals = ear_tag_table(survey)
     return files | ({ANIMALS_CSV: csv_bytes(header, animals)} if animals else {})
@@ -89,7 +87,4 @@ def data_files(survey: Survey) -> dict[str, bytes]:
 
 def _plan_folders(plan: Plan, folder: Path) -> tuple[str, ...]:
     """One way holds if both folders move together, the other if only the run moves."""
-    home = plan.path(".").resolve()
-    with suppress(ValueError):  # on Windows there is no relative path to another drive
-        return Path(os.path.relpath(home, folder.resolve())).as_posix(), home.as_posix()
-    return (home.as_posix(),)
+    return relative_path(plan.path("."), folder), plan.path(".").resolve().as_posix()

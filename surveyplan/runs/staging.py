@@ -1,5 +1,6 @@
 """Writing several files into a folder so that all arrive, or none."""
 
+import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator
@@ -34,6 +35,14 @@ def staged(folder: Path, remove: Iterable[str] = ()) -> Iterator[Path]:
         for path in (scratch, *created):
             with suppress(OSError):
                 path.rmdir()
+
+
+def relative_path(path: Path, start: Path) -> str:
+    """The way to `path` from the folder `start`; in full where there is none, as between Windows drives."""
+    try:
+        return Path(os.path.relpath(path.resolve(), start.resolve())).as_posix()
+    except ValueError:
+        return path.resolve().as_posix()
 
 
 def files_in(folder: Path) -> list[str]:

@@ -8,7 +8,8 @@ from itertools import count, takewhile
 
 import numpy as np
 
-from surveyplan.sizing.detection import Formula, fewest_tests
+from surveyplan.sizing.basics import smallest
+from surveyplan.sizing.detection import Formula, fewest_tests, reaches
 from surveyplan.sizing.screening import Screening
 from surveyplan.sizing.sensitivity import exact_share
 from surveyplan.sizing.takes import Band, Takes
@@ -39,6 +40,9 @@ def detection_table(
     take, low = 1, 1
     for size in _telling_sizes(screening):
         take, reactors = fewest_tests(screening, confidence, size, formula, pass_rate, max(take, minimum))
+        if formula == "exact" and needs and (needs[-1].take or 0) < min(take, low - 1):
+            low = _outgrown_at(needs[-1], size, screening, confidence)
+            needs[-1] = replace(needs[-1], high=low - 1)
         needs.append(Band(low, size, take, reactors))
         low = size + 1
         if is_ceiling and unlimited <= take < size:
@@ -72,6 +76,15 @@ def rated(takes: Takes, screening: Screening) -> Takes:
         passes = None if unbounded else float(screening.herd_specificity(taken, reactors).min())
         bands.append(replace(band, sensitivity=lowest, specificity=passes))
     return replace(takes, bands=tuple(bands))
+
+
+def _outgrown_at(band: Band, most: int, screening: Screening, confidence: float) -> int:
+    """The first size above the band, up to `most`, for which its take is too few."""
+
+    def too_few(size: int) -> bool:
+        return not reaches(screening.sensitivity_at(size, band.take or size, band.reactors), confidence)
+
+    return smallest(too_few, (band.high or 0) + 1, most)
 
 
 def _telling_sizes(screening: Screening) -> list[int]:

@@ -1,0 +1,128 @@
+import tomllib
+
+import pytest
+
+from surveyplan import InputError, load_plan, parse_plan
+from surveyplan.plan.files import plan_toml
+from surveyplan.plan.parse import plan_values
+from surveyplan.plan.presets import PRESETS
+from surveyplan.proportion import parse_proportion
+from surveyplan.shipped import TEMPLATES
+
+TEXT = 'title = "Enquête"\n\n[frame]\nfile = "herds.csv"\nid = "id"\n\n[herds]\nn = 10\n'
+FRAME = {"file": "herds.csv", "size": "size"}
+HERD = {"kind": "herd-prevalence", "expected": "50%", "precision": "5%"}
+FREE = {"kind": "freedom", "herd_prevalence": "1%"}
+
+
+def loaded(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "plan.toml").write_bytes(text.encode(encoding))
+    return load_plan(tmp_path / "plan.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "share"), [("20%", 0.2), ("0,2%", 0.002), (0.2, 0.2), ("0,2", 0.2), (" 7 % ", 0.07)]
+)
+def test_proportions(text, share):
+    assert parse_proportion(text) == share
+
+
+@pytest.mark.parametrize("text", ["nan", "inf", "-5%", "120%", "", "five", True, "1e999"])
+def test_what_is_no_proportion(text):
+    with pytest.raises(InputError):
+        parse_proportion(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("ending", ["\r\n", "\r"])
+def test_a_plan_saved_by_notepad(tmp_path, encoding, ending):
+    plan = loaded(tmp_path, TEXT.replace("\n", ending), encoding)
+    assert plan.title == "Enquête"
+    assert [note.code for note in plan.notes] == ["plan-encoding"] * (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("written", [r'"new\test.csv"', r'"new\\test.csv"', r"'new\test.csv'"])
+def test_a_windows_path(tmp_path, written):
+    plan = loaded(tmp_path, TEXT.replace('"herds.csv"', written))
+    assert plan.path(plan.frame.file) == tmp_path / "new" / "test.csv"
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("response = 90%", "line 9: .*\nPut a percentage in quotes"),
+        ("response = 0,9", "decimal point"),
+        ("method = random", "Put text in quotes"),
+        ("method = “random”", "straight quotes"),
+        ("n = 12", "stands twice"),
+        ("response = 90", r'line 9, \[herds\] response: .*\nWrite "90%" or 0.9'),
+        ("respons = 0.9", 'line 9, .*\nDid you mean "response"'),
+        ('seed = "1"', "at the top of the plan"),
+        ('method = "randon"', 'Did you mean "random"'),
+        ('[areas]\nby = "town"', r"\[\[areas\]\]"),
+    ],
+)
+def test_a_mistake_is_placed_and_explained(tmp_path, line, words):
+    with pytest.raises(InputError, match=words):
+        loaded(tmp_path, f"{TEXT}{line}\n")
+
+
+def test_all_mistakes_come_at_once(tmp_path):
+    with pytest.raises(InputError) as caught:
+        loaded(tmp_path, TEXT.replace("n = 10", "n = 0\nreserves = 20"))
+    assert [error.key for error in (caught.value, *caught.value.others)] == ["herds.n", "herds.reserves"]
+
+
+@pytest.mark.parametrize(
+    ("key", "sections"),
+    [
+        ("format", {"format": 2}),
+        ("herds.n", {"objective": None}),
+        ("objective.precision", {"objective": HERD | {"precision": 1}}),
+        ("objective.relative_precision", {"objective": HERD | {"relative_precision": "5%"}}),
+        ("objective.icc", {"objective": HERD | {"icc": 0.1}}),
+        ("objective.per", {"objective": HERD | {"per": "stratum"}}),
+        ("objective.expected", {"objective": FREE | {"expected": "5%"}}),
+        ("objective.preset", {"objective": {"kind": "freedom", "preset": "bvd-establishment"}}),
+        ("herds.order_by", {"herds": {"order_by": "size"}}),
+        ("herds.per_area", {"herds": {"per_area": 3}}),
+        ("herds.n", {"areas": [{"by": "town", "n": 3}], "herds": {"n": 30}}),
+        ("areas.1.n", {"areas": [{"by": "a"}, {"by": "b"}], "herds": {"per_area": 3}}),
+        (
+            "areas.0.icc",
+            {"areas": [{"by": "a", "icc": 0.3}, {"by": "b", "n": 2, "icc": 0.1}], "herds": {"per_area": 3}},
+        ),
+        ("frame.size", {"frame": {"file": "herds.csv"}, "herds": {"method": "pps"}}),
+        ("frame.include.0.on", {"frame": FRAME | {"include": [{"column": "born", "min_age": "2 years"}]}}),
+        ("animals.n", {"animals": {"rule": "all", "n": 5}}),
+        ("animals.prevalence", {"objective": FREE, "animals": {"rule": "fixed", "n": 5}}),
+        ("animals.table", {"animals": {"rule": "table", "table": [{"up_to": 9, "n": 5}]}}),
+        ("costs", {"animals": {"rule": "least-cost", "prevalence": "9%"}}),
+        (
+            "strata.allocation",
+            {"objective": HERD | {"per": "stratum"}, "strata": {"by": "a", "allocation": "equal"}},
+        ),
+        ("strata.relative_risk", {"strata": {"by": "a", "relative_risk": {"x": 2}}}),
+        ("test.specificity", {"test": {"sensitivity": "50%", "specificity": "50%"}}),
+    ],
+)
+def test_a_key_that_is_missing_or_would_be_ignored_is_refused(key, sections):
+    with pytest.raises(InputError) as caught:
+        parse_plan({"frame": FRAME, "objective": HERD, **sections})
+    assert caught.value.key == key
+    assert caught.value.hint
+
+
+def test_a_preset_is_written_into_the_plan():
+    values = plan_values(
+        parse_plan({"frame": FRAME, "objective": {"kind": "freedom", "preset": "aujeszky-zone"}})
+    )
+    assert (values["objective"]["herd_prevalence"], values["objective"]["confidence"]) == ("0.2%", "95%")
+    assert values["animals"] == {"rule": "detect", "prevalence": "20%", "confidence": "95%"}
+    assert PRESETS["aujeszky-zone"].source.endswith("2020/689, Annex IV, Part V")
+
+
+@pytest.mark.parametrize("path", sorted(TEMPLATES.glob("*.toml")), ids=lambda path: path.stem)
+def test_a_plan_survives_being_written_and_read(path):
+    plan = load_plan(path)
+    assert parse_plan(tomllib.loads(plan_toml(plan)), path.parent) == plan

@@ -1,0 +1,24 @@
+import pytest
+
+from surveyplan.plan.files import plan_toml
+from tests.builders import plan_for
+
+
+@pytest.fixture
+def plan_file(tmp_path):
+    """Write a plan and its register, and return the plan's path."""
+
+    def write(columns=None, **sections):
+        defaults = {"herds": {"n": 12, "reserves": "25%"}, "animals": {"rule": "fixed", "n": 5}}
+        plan = plan_for(tmp_path, columns, **defaults | sections)
+        (tmp_path / "plan.toml").write_text(plan_toml(plan), encoding="utf-8")
+        return tmp_path / "plan.toml"
+
+    return write
+
+
+@pytest.fixture
+def folder(tmp_path, plan_file, cli):
+    """A finished run."""
+    cli("run", plan_file(), "--out", tmp_path / "run")
+    return tmp_path / "run"
