@@ -58,7 +58,7 @@ def try_plan(
         name=name,
         herds=None if plan.one_population else sizes.herds,
         animals=sizes.animals,
-        cost=sizes.cost.total if sizes.cost else None,
+        cost=round(sizes.cost.total, 2) if sizes.cost else None,
         currency=plan.costs.currency if plan.costs else None,
         simulation=simulation,
         notes=(*frame.summary.notes, *sizes.notes, *simulation.notes),

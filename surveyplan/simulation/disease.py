@@ -36,7 +36,8 @@ class Endemic:
             totals = sum_by(stage.parent, count, stage.parents), sum_by(stage.parent, alike, stage.parents)
             self._sums.insert(0, (count, alike, *totals))
             count, alike = totals
-        self.units = count  # in each stratum
+        # The units that the prevalence counts: in each stratum, each area of each stage, and each herd.
+        self.counts = [count, *(sums[0] for sums in self._sums)]
 
     def plant(self, rng: Generator, batch: Batch, tested: Ints) -> tuple[Ints, Floats]:
         """The infected among each drawn herd's `tested` units, and in each whole stratum of each survey."""

@@ -26,7 +26,7 @@ class Drawn:
     unit: Ints
     above: Ints  # its parent's place in the stage above
     cell: Ints  # survey × strata + stratum
-    weight: Floats
+    chance: Floats  # once its parent is drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Sampler:
         for urns in self._urns:
             parents = stages[-1]
             above, unit = urns.draw(rng, parents.unit)
-            stages.append(Drawn(unit, above, parents.cell[above], parents.weight[above] / urns.chances[unit]))
+            stages.append(Drawn(unit, above, parents.cell[above], urns.chances[unit]))
         response = self._response[self.stages[-1].stratum[stages[-1].unit]]
         return Batch(surveys, strata, tuple(stages), rng.random(len(response)) < response)
 
@@ -93,19 +93,24 @@ class _Urns:
         shape_of = self._shape_of[parents]
         by_shape = np.split(np.argsort(shape_of, kind="stable"), np.cumsum(np.bincount(shape_of))[:-1])
         for (units, n), alike in zip(self._shapes.tolist(), by_shape, strict=False):
-            step = max(1, _MOST_AT_ONCE // max(units, 1))
+            step = max(1, _MOST_AT_ONCE // max(units if self._lays_out(units) else n, 1))
             for at in range(0, len(alike) if n else 0, step):
                 rows = alike[at : at + step]
                 above.append(np.repeat(rows, n))
                 places.append(self._choose(rng, (first + certain)[rows, None], units, n).ravel())
         return np.concatenate(above), self._units[np.concatenate(places)]
 
+    def _lays_out(self, units: int) -> bool:
+        """Whether a draw handles every unit, and not only those drawn."""
+        return self._method == "pps" or (self._method == "random" and units <= _SHUFFLE_UP_TO)
+
     def _choose(self, rng: Generator, starts: Ints, units: int, n: int) -> Ints:
         """For each start, n of the `units` places from it on."""
-        if self._method == "random" and units > _SHUFFLE_UP_TO:
-            return starts + np.array([rng.choice(units, n, replace=False, shuffle=False) for _ in starts])
         if self._method == "systematic":
             return starts + _points(rng, np.full_like(starts, units), n)
+        if not self._lays_out(units):
+            chosen: Ints = np.array([rng.choice(units, n, replace=False, shuffle=False) for _ in starts])
+            return starts + chosen
         places = starts + np.arange(units)
         if self._shuffles:
             rng.permuted(places, axis=1, out=places)

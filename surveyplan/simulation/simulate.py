@@ -25,7 +25,7 @@ SURVEYS = 2000
 FEWEST_SURVEYS, MOST_SURVEYS = 100, 1_000_000
 
 _FIXED_SEED = "simulation"
-_HERDS_AT_ONCE = 200_000
+_HERDS_AT_ONCE = 50_000
 # Errors are tallied in steps of a hundredth of a percentage point.
 _STEPS = 10_000
 # How rarely luck alone may set off the warning: three standard errors.
@@ -40,8 +40,12 @@ def simulate(
     surveys: int = SURVEYS,
     seed: str | None = None,
     progress: Progress = no_progress,
+    worse: bool = True,
 ) -> Simulation:
-    """Repeat the survey on the frame, and count how often it keeps its promise."""
+    """Repeat the survey on the frame, and count how often it keeps its promise.
+
+    Without `worse`, only the plan's own assumptions are tried.
+    """
     check_request(plan, surveys, seed)
     assert plan.objective is not None
     seed = seed or plan.seed or _FIXED_SEED
@@ -50,6 +54,7 @@ def simulate(
     tried = (
         freedom_conditions(plan, sizes) if is_freedom else prevalence_conditions(plan, sizes, sampler.stages)
     )
+    tried = tried if worse else tried[:1]
     tallies = [_Tally(plan, sizes, sampler, laboratory, conditions, seed) for conditions in tried]
     rng, at_once = _generator(seed, "draw"), max(1, int(_HERDS_AT_ONCE / sizes.herds))
     progress("Simulating", 0, surveys)

@@ -3,6 +3,8 @@
 Results have a row for each survey, and one column or, with per = "stratum", one for each stratum.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.random import Generator
 
@@ -33,14 +35,14 @@ class PrevalenceSurveys:
 
     def errors(self, rng: Generator, batch: Batch) -> Floats:
         """Each estimate less the planted population's own prevalence; NaN where there is no estimate."""
-        laboratory, herds = self._laboratory, batch.herds
+        laboratory, herds, counts = self._laboratory, batch.herds, self._disease.counts
         tested = self._tested[herds.unit]
         infected, in_population = self._disease.plant(rng, batch, tested)
         if counts_animals(self._plan):
             positive = laboratory.reactors(rng, infected, tested) / np.maximum(tested, 1)
         else:
             positive = laboratory.classify(rng, herds.unit, infected > 0).astype(np.float64)
-        weight = adjusted_weights(batch) * (self._counted * (laboratory.takes > 0))[herds.unit]
+        weight = adjusted_weights(batch, counts) * (self._counted * (laboratory.takes > 0))[herds.unit]
         represented = _judged(self._plan, batch.total(herds.cell, weight))
 
         def mean(values: Floats) -> Floats:
@@ -50,7 +52,7 @@ class PrevalenceSurveys:
             estimate = mean(positive)
             if self._rates:
                 estimate = true_prevalence(estimate, *(mean(rate[herds.unit]) for rate in self._rates))
-            truth = _judged(self._plan, in_population) / _judged(self._plan, self._disease.units[None, :])
+            truth = _judged(self._plan, in_population) / _judged(self._plan, counts[0][None, :])
         return np.clip(estimate, 0, 1) - truth
 
 
@@ -65,14 +67,29 @@ class FreedomSurveys:
         return _judged(self._plan, batch.total(batch.herds.cell[visited], found)) > 0
 
 
-def adjusted_weights(batch: Batch) -> Floats:
-    """The herds that take part stand in for those that refuse: in their area or, failing that, stratum."""
-    herds, weight = batch.herds, batch.herds.weight * batch.responds
-    if batch.responds.all():
-        return weight
-    for group in (herds.above, herds.cell):
-        drawn, left = (sum_by(group, part, int(group.max()) + 1) for part in (herds.weight, weight))
-        weight = weight * (drawn / np.where(left > 0, left, 1))[group]
+def adjusted_weights(batch: Batch, counts: Sequence[Floats]) -> Floats:
+    """The drawn herds' weights after refusals, by the rule of analysis/weights.py. 0 for a refusal.
+
+    Herds make up for refusals in their area, and areas for a lost area in the level above. Certain units
+    and the others each make up for their own kind, unless a kind is lost altogether.
+    """
+    responds, factors = batch.responds, []
+    for index in range(len(batch.stages) - 1, 0, -1):
+        drawn, parents = batch.stages[index], len(batch.stages[index - 1].unit)
+        factor = responds / drawn.chance
+        if not responds.all():
+            kind = 2 * drawn.above + (drawn.chance == 1)
+            got = np.bincount(kind, responds)[kind]
+            factor *= np.bincount(kind)[kind] / np.maximum(got, 1)
+            measure = np.maximum(counts[index][drawn.unit], 1)
+            kept = sum_by(drawn.above, measure * factor, parents)
+            lost = sum_by(drawn.above, measure / drawn.chance * (got == 0), parents)
+            factor *= (1 + lost / np.maximum(kept, 1))[drawn.above]
+        responds = sum_by(drawn.above, factor, parents) > 0
+        factors.append(factor)
+    weight = np.ones(len(responds))
+    for drawn, factor in zip(batch.stages[1:], reversed(factors), strict=True):
+        weight = weight[drawn.above] * factor
     return weight
 
 

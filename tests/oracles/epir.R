@@ -1,0 +1,58 @@
+# epiR's sample sizes for tests/sizing/test_against_epir.py: Rscript tests/oracles/epir.R
+# The test's figures were printed by epiR 2.0.57.
+suppressMessages(library(epiR))
+
+show <- function(name, rows, sizes) {
+  cat(name, "= [\n")
+  for (row in rows) {
+    cells <- c(row, suppressWarnings(do.call(sizes, as.list(row))))
+    shown <- vapply(cells, function(x) if (is.na(x)) "None" else format(x, scientific = FALSE), "")
+    cat("    (", paste(shown, collapse = ", "), "),\n", sep = "")
+  }
+  cat("]\n")
+}
+
+show("PREVALENCE", list(
+  c(NA, 0.2, 0.05, 1, 1, 0.95), c(NA, 0.2, 0.05, 0.9, 0.95, 0.95), c(NA, 0.15, 0.03, 0.94, 0.88, 0.95),
+  c(3953, 0.5, 0.1, 1, 1, 0.99), c(500, 0.1, 0.05, 1, 1, 0.95), c(500, 0.2, 0.05, 0.9, 0.95, 0.95),
+  c(500, 0.2, 0.05, 1, 1, 0.95), c(100, 0.3, 0.05, 1, 1, 0.95), c(150, 0.5, 0.05, 1, 1, 0.95)
+), function(N, p, L, se, sp, confidence) {
+  epi.sssimpleestb(N, p, L, "absolute", se, sp, conf.level = confidence)
+})
+
+show("CLUSTERS", list(
+  c(20, 0.2, 0.05, 0.02), c(10, 0.2, 0.05, 0.2), c(30, 0.5, 0.05, 0.1), c(5, 0.1, 0.03, 0.4)
+), function(take, p, L, icc) epi.ssclus2estb(NA, take, p, L, "absolute", icc)$n.psu)
+
+# Whole herds, of 5, 5, 5, 5 and 80 animals in turn (mean 20, standard deviation 30).
+show("WHOLE_HERDS", list(c(5000, 0.2, 0.05, 0.2), c(500, 0.2, 0.05, 0.2), c(5000, 0.5, 0.05, 0.05)),
+  function(H, p, L, icc) epi.ssclus1estb(H, c(20, 30), p, L, "absolute", icc)$n.psu)
+
+show("DETECTION", list(
+  c(NA, 0.05, 0.9, 0.95), c(NA, 0.2, 1, 0.99), c(100, 0.05, 1, 0.95), c(100, 0.07, 1, 0.95),
+  c(100, 0.2, 1, 0.99), c(50, 0.1, 0.8, 0.95), c(20, 0.1, 0.8, 0.95), c(10, 0.1, 0.9, 0.95),
+  c(1000, 0.02, 0.9, 0.95), c(15287, 0.002, 0.8633, 0.95)
+), function(N, p, se, confidence) rsu.sssep.rs(N, p, confidence, se))
+
+# Version 2.0.57 stops with an error where N is 10,000 or more.
+show("FREECALC", list(
+  c(5000, 0.05, 0.95, 0.98), c(5000, 0.05, 0.9, 0.98), c(9000, 0.05, 0.9, 0.98), c(200, 0.2, 0.9, 0.95),
+  c(1000, 0.1, 0.8, 0.99), c(265, 0.3, 0.95, 0.98), c(2000, 0.1, 0.9, 0.9)
+), function(N, p, se, sp) unlist(rsu.sssep.rsfreecalc(N, p, 0.95, 0.95, se, sp)$summary[c("n", "c")]))
+
+show("POOLS", list(c(5, 0.01, 0.9, 0.95), c(10, 0.02, 0.8, 0.95), c(5, 0.1, 1, 0.99)),
+  function(k, p, se, confidence) rsu.sssep.rspool(k, p, se, 1, confidence))
+
+show("TWO_STAGES", list(c(5000, 100, 0.005, 0.05, 0.9), c(1000, 30, 0.02, 0.2, 0.9), c(300, 500, 0.05, 0.1, 0.8)),
+  function(H, N, between, within, se) {
+    sizes <- rsu.sssep.rs2st(H, N, between, 0.95, within, se, 0.95)
+    c(sizes$clusters$nsample, sizes$units$nsample)
+  })
+
+# A tenth of H herds has the relative risk; the sample is shared out by herds × risk. epiR does not use H.
+show("RISK", list(c(20000, 0.01, 5, 0.9), c(1000, 0.01, 5, 0.9), c(5000, 0.02, 3, 0.8)),
+  function(H, p, risk, se) {
+    herds <- c(0.1, 0.9)
+    risks <- c(risk, 1)
+    rsu.sssep.rbsrg(p, risks, herds, herds * risks / sum(herds * risks), 0.95, se)$n
+  })
