@@ -1,9 +1,11 @@
 """What a calculator gives back, ready for a terminal, a page or a script."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, fields, is_dataclass
 
 from surveyplan.notes import Note, Step
+from surveyplan.reports.charts.model import Chart
 from surveyplan.wording import load_wording
 
 
@@ -38,7 +40,7 @@ class Answer:
     values: Mapping[str, object]  # unrounded, for scripts
     figures: Sequence[Figure] = ()  # the first is the headline
     tables: Sequence[Grid] = ()
-    chart: None = None  # a chart of surveyplan.reports.charts, where the calculator `has_chart`
+    chart: Chart | None = None  # where the calculator `has_chart`
     steps: Sequence[Step] = ()
     notes: Sequence[Note] = ()
 
@@ -69,6 +71,9 @@ def values_of(result: object) -> dict[str, object]:
 
 
 def _plain(value: object) -> object:
+    """JSON has no infinity, so a value without a bound is null, like one that is not defined."""
+    if isinstance(value, float) and math.isinf(value):
+        return None
     if is_dataclass(value):
         value = values_of(value)
     if isinstance(value, Mapping):

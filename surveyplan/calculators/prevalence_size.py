@@ -21,7 +21,7 @@ from surveyplan.notes import Note, Step
 from surveyplan.sizing.basics import check_share, round_up
 from surveyplan.sizing.prevalence import PrevalenceSize, cluster_design_effect, prevalence_size
 
-_FEW_CLUSTERS = 25
+FEW_CLUSTERS = 25
 _TABLE_PREVALENCES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 _TABLE_CONFIDENCES = (0.9, 0.95, 0.975, 0.99, 0.995)
 
@@ -156,8 +156,8 @@ def _in_clusters(
         Step("to-clusters", {"before": n, "m": cluster_size, "exact": n / cluster_size, "n": clusters}),
     ]
     notes = [*answer.notes, Note("equal-clusters", warning=False)]
-    if clusters < _FEW_CLUSTERS:
-        notes.append(Note("few-clusters", {"clusters": clusters, "least": _FEW_CLUSTERS}))
+    if clusters < FEW_CLUSTERS:
+        notes.append(Note("few-clusters", {"clusters": clusters, "least": FEW_CLUSTERS}))
     figures = [
         *answer.figures,
         Figure("Design effect", number(effect)),

@@ -15,6 +15,8 @@ def number(value: float | None, decimals: int = 2) -> str:
     """
     if value is None:
         return UNDEFINED
+    if math.isinf(value):
+        return "∞"
     if 0 < abs(value) < 1e-7:
         return f"{value:.1e}"
     needed = 1 - math.floor(math.log10(abs(value))) if value else 0
@@ -27,7 +29,8 @@ def amount(value: float) -> str:
     >>> amount(1200), amount(324.5)
     ('1,200', '324.5')
     """
-    return f"{value:,.0f}" if value == int(value) else number(value, 3).rstrip("0").removesuffix(".")
+    text = f"{value:,.0f}" if value == int(value) else number(value, 3)
+    return text.rstrip("0").removesuffix(".") if "." in text and "e" not in text else text
 
 
 def percent(share: float | None, decimals: int = 1) -> str:
@@ -38,7 +41,7 @@ def percent(share: float | None, decimals: int = 1) -> str:
     if share is None:
         return UNDEFINED
     text = number(100 * share, decimals)
-    if share < 1 - 1e-12 and text.startswith("100"):
+    if 0 < share < 1 - 1e-12 and text.startswith("100"):
         return f">{100 - 10**-decimals:.{decimals}f}%"
     return f"{text}%"
 

@@ -2,28 +2,28 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from surveyplan.calculators.answer import Answer, Grid
-from surveyplan.calculators.catalogue import CALCULATORS
 from surveyplan.calculators.declaration import Calculator, Group
 from surveyplan.calculators.inputs import Input
 from surveyplan.cli.app import COMMANDS
 from surveyplan.cli.output import JsonFlag, complain, new_app, say, say_json, say_table
 from surveyplan.errors import InputError, raise_all
 
+_ChartFlag = Annotated[Path | None, typer.Option("--chart", metavar="FILE.svg", help="Write the chart.")]
 _WIDTH = 100
 _METAVARS = {"count": "N", "proportion": "P", "number": "X", "counts": '"N N …"', "numbers": '"X X …"'}
 
 
-def group_app(group: Group) -> typer.Typer:
+def group_app(group: Group, calculators: Iterable[Calculator]) -> typer.Typer:
     app = new_app()
     app.callback(help=COMMANDS[group], no_args_is_help=True)(lambda: None)
-    for calculator in CALCULATORS:
+    for calculator in calculators:
         if calculator.group == group:
             app.command(
                 calculator.name,
@@ -44,12 +44,14 @@ def example_command(calculator: Calculator) -> str:
 
 
 def _command(calculator: Calculator) -> Callable[..., None]:
-    def run(*, as_json: bool, file: Path | None = None, **given: Any) -> None:
+    def run(*, as_json: bool, file: Path | None = None, chart: Path | None = None, **given: Any) -> None:
         typed = {name: _as_text(value) for name, value in given.items() if value}
         try:
             answer = calculator.answer(typed, file)
         except InputError as error:
             raise_all([_placed(each, calculator) for each in (error, *error.others)])
+        if chart:
+            _write_chart(answer, calculator.title, chart)
         for warning in answer.warnings:
             complain(f"Warning: {warning}")
         for remark in answer.remarks:
@@ -60,6 +62,8 @@ def _command(calculator: Calculator) -> Callable[..., None]:
             _show(answer)
 
     parameters = [_parameter(each.name, _annotation(each)) for each in calculator.inputs]
+    if calculator.has_chart:
+        parameters.append(_parameter("chart", _ChartFlag))
     parameters.append(_parameter("as_json", JsonFlag).replace(default=False))
     # Typer reads a command's flags from its signature.
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -101,6 +105,16 @@ def _as_text(value: str | bool | list[str]) -> str:
 def _placed(error: InputError, calculator: Calculator) -> InputError:
     flag = next((_flag(each) for each in calculator.inputs if each.name == error.key), "")
     return InputError(error.what, where=error.where or flag, hint=error.hint, key=error.key)
+
+
+def _write_chart(answer: Answer, title: str, path: Path) -> None:
+    from surveyplan.reports.charts.svg import as_svg
+
+    if path.suffix.lower() != ".svg":
+        raise InputError("the chart is an SVG picture.", where="--chart", hint="End the file's name in .svg.")
+    assert answer.chart
+    path.write_text(as_svg(answer.chart, title), encoding="utf-8")
+    complain(f"The chart is in {path}.")
 
 
 def _show(answer: Answer) -> None:
