@@ -1,0 +1,1 @@
+"""Lab results → Estimates. docs/analysis.md gives the rules and formulas."""

@@ -1,0 +1,1 @@
+"""Estimates, laid out as a report, a workbook and JSON."""

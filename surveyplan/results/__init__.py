@@ -1,0 +1,1 @@
+"""A table of lab results → a checked result for each herd."""

@@ -1,0 +1,41 @@
+"""Table → Results."""
+
+from typing import get_args
+
+from surveyplan.errors import InputError
+from surveyplan.notes import Note
+from surveyplan.results.columns import Columns, find_layout
+from surveyplan.results.keys import Keys
+from surveyplan.results.model import DoubtfulRule, Results
+from surveyplan.results.per_animal import read_per_animal
+from surveyplan.results.per_herd import read_per_herd
+from surveyplan.results.rows import Rows
+from surveyplan.sizing.basics import check_choice
+from surveyplan.survey import Survey
+from surveyplan.tables.model import Table
+
+
+def checked_results(
+    table: Table, survey: Survey, columns: Columns, doubtful: DoubtfulRule, decimal: str | None = None
+) -> Results:
+    """`columns` holds the headers that the user named; the rest are found."""
+    check_choice("doubtful", doubtful, *get_args(DoubtfulRule))
+    check_choice("decimal", decimal or ".", ".", ",")
+    keys = Keys(survey)
+    layout = find_layout(table, survey, keys, columns)
+    rows = Rows(table, survey, keys, layout, decimal)
+    herds = (read_per_animal if layout.result else read_per_herd)(rows, doubtful)
+    if not any(result.tested for result in herds.values()):
+        raise InputError(
+            "there is not one positive or negative result here.",
+            where=table.where(),
+            hint="Fill in the results and save the file. A blank row means that nothing was sampled.",
+            key="results",
+        )
+    if layout.other_results:
+        others = ", ".join(f'"{header}"' for header in layout.other_results)
+        rows.notes.append(Note("results-other-columns", {"column": layout.result, "others": others}))
+    if any(header != role for role, header in layout.read.items()):
+        read = ", ".join(f'{role} = "{header}"' for role, header in layout.read.items())
+        rows.notes.append(Note("results-columns", {"columns": read}, warning=False))
+    return Results(table.source, herds, (*rows.notes, *table.notes))
