@@ -16,7 +16,7 @@ from surveyplan.frame.screening import screen
 from surveyplan.frame.sizes import size_notes
 from surveyplan.notes import Note
 from surveyplan.plan.model import Plan
-from surveyplan.tables.categories import Categories, read_categories
+from surveyplan.tables.categories import Categories, near_namesakes, read_categories
 from surveyplan.tables.model import Indices, Table, first_few
 
 _NAME_KEYS = (".by", ".vet", ".municipality", ".language")
@@ -38,7 +38,12 @@ def build_frame(table: Table, plan: Plan, lists: Sequence[Table] = ()) -> Frame:
     for key, name in named_columns(plan):
         header = header_of[name]
         if key.endswith(_NAME_KEYS) and header not in groups:
+            # Strata and areas have no errors left. An unknown vet must not cost a herd its chance.
+            if (errors := table.errors(header)[rows]).any():
+                cells = cells.with_columns(cells[header].clone().scatter(np.flatnonzero(errors), ""))
+                notes.append(Note("errors-as-blank", {"column": header, "count": int(errors.sum())}))
             groups[header] = read_categories(cells[header])
+            notes += near_namesakes(header, groups[header])
             if groups[header].notes:
                 cells = cells.with_columns(groups[header].column(header))
                 notes += groups[header].notes

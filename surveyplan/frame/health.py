@@ -10,7 +10,7 @@ from surveyplan.frame.guess import Guess, guess_columns
 from surveyplan.frame.ids import find_duplicates, read_ids
 from surveyplan.frame.sizes import read_sizes, size_notes
 from surveyplan.notes import Note
-from surveyplan.tables.categories import Categories, read_categories
+from surveyplan.tables.categories import Categories, near_namesakes, read_categories
 from surveyplan.tables.model import Indices, Mask, Table
 from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells
 from surveyplan.tables.source import Source
@@ -120,7 +120,7 @@ def inspect_table(
     strata: tuple[StratumCount, ...] = ()
     for header in filter(None, (columns.region, columns.municipality, columns.vet)):
         categories = read_categories(table.cells[header])
-        notes += categories.notes
+        notes += [*categories.notes, *near_namesakes(header, categories)]
         if header == columns.region:
             problems.append(blank_cells(table, header, "the region"))
             strata = _strata(categories, units, sizes)

@@ -22,17 +22,19 @@ def apply_list(listed: Table, frame: FrameSection, index: int, ids: Sequence[pl.
             raise problem.error(listed)
     names = read.values.filter(read.values != "")
     # A bare list has no header, and its first id must not get lost.
-    if any((_loose(column) == _loose(pl.Series([header]))[0]).any() for column in ids):
-        names = pl.concat([pl.Series("id", [header]), names])
+    first = pl.Series("id", [header])
+    columns = [(column, _loose(column)) for column in ids]
+    if any((loose == _loose(first)[0]).any() for _, loose in columns):
+        names = pl.concat([first, names])
     names = names.unique()
-    column = max(ids, key=lambda column: int(_loose(names).is_in(_loose(column).implode()).sum()))
+    column, loose = max(columns, key=lambda each: each[1].is_in(_loose(names).implode()).sum())
 
     file = listed.source.name
     notes = [note for note in listed.notes if note.warning]
     removed = column.is_in(names.implode())
     absent = names.filter(~names.is_in(column.implode())).sort()
     if len(absent):
-        alike = _loose(column).is_in(_loose(absent).implode()) & ~removed & (column != "")
+        alike = loose.is_in(_loose(absent).implode()) & ~removed & (column != "")
         if alike.any():
             told = column.filter(alike).unique().sort()
             notes.append(

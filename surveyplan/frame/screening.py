@@ -110,8 +110,6 @@ def _unnamed_groups(table: Table, plan: Plan, header_of: dict[str, str]) -> Iter
             subject = "the stratum" if key == "strata.by" else "the area"
             yield blank_cells(table, header_of[name], subject, key)
             yield from error_cells(table, header_of[name], subject, key)
-        elif key == "frame.vet":
-            yield from error_cells(table, header_of[name], "the vet", key)
 
 
 def _herd_columns(plan: Plan, header_of: dict[str, str]) -> dict[str, str]:

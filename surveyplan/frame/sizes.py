@@ -24,6 +24,13 @@ def size_notes(sizes: Counts, rows: Indices, ids: pl.Series) -> Iterator[Note]:
         yield Note(
             "sizes-rounded", {"count": rounded, "before": before, "after": int(sizes.values[rows].sum())}
         )
+        exact = sizes.exact[rows]
+        fractions = exact[sizes.rounded[rows]]
+        # A spreadsheet that was set to the other decimal mark has stored 1.234 for 1234.
+        in_thousandths = np.allclose(fractions, fractions.round(3), rtol=0, atol=1e-9) and fractions.min() > 1
+        thirds = fractions[np.abs(fractions - fractions.round(2)) > 1e-9]
+        if in_thousandths and len(thirds) and np.nanmax(exact) < 1000 and 2 * rounded < len(rows):
+            yield Note("sizes-like-thousands", {"example": f"{thirds.min():.3f}"})
     empty = ids.filter(sizes.exact[rows] == 0).sort()
     if len(empty):
         yield Note("size-zero", {"count": len(empty), "ids": first_few(empty, len(empty), most=5)})

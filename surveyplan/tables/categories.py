@@ -1,5 +1,6 @@
 """A column of names, with the spellings of one name merged."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,3 +53,14 @@ def read_categories(column: pl.Series) -> Categories:
         tuple(spellings),
         (note,) if merged else (),
     )
+
+
+def near_namesakes(header: str, categories: Categories) -> list[Note]:
+    """Warn of names that stay apart though only their punctuation differs, as in Braine-l'Alleud."""
+    alike: dict[str, list[str]] = {}
+    for key, name in zip(categories.keys, categories.names, strict=True):
+        # Punctuation between digits tells codes apart: 1-12 is not 11-2.
+        bare = re.sub(r"(?<!\d)[-–\s.,'’`_/]+|[-–\s.,'’`_/]+(?!\d)", "", key)
+        alike.setdefault(bare, []).append(f'"{shortened(name)}"')
+    pairs = [" ≠ ".join(names) for bare, names in alike.items() if bare and len(names) > 1]
+    return [Note("names-alike", {"column": header, "names": first_few(pairs, len(pairs))})] if pairs else []

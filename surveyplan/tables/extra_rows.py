@@ -101,7 +101,7 @@ def _subtotals(body: Grid, core: Sequence[int]) -> list[int]:
     for place in places[: core[0] + 3] if len(suspects) else ():
         labelled |= body.columns[place].gather(suspects).str.contains(_LABEL).to_numpy()
     suspects = suspects[labelled]
-    if len(suspects) > max(1, len(body.rows) / 2.5):
+    if len(suspects) > max(1, len(body.rows) / 2):
         return []
     rows = body.take(suspects).texts(0, len(suspects))
     return [index for index, row in zip(suspects.tolist(), rows, strict=True) if _is_subtotal(row)]

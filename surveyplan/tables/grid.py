@@ -1,7 +1,7 @@
 """The Grid: all the cells of a sheet or a text file, before the header is known."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,9 @@ import polars as pl
 from surveyplan.notes import Note
 from surveyplan.tables.model import Indices, Mask
 
-# Spaces of every width, control characters, and marks that cannot be seen.
-_STRAY = "".join(map(chr, [*range(33), 0x85, 0xA0, *range(0x2000, 0x2010), *range(0x2028, 0x2030)]))
-_STRAY += "\u00ad\u205f\u2060\u3000\ufeff"
+_SPACES = "\u00a0\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B)))
+_UNSEEN = "\u00ad\u200b\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\ufeff"
+_STRAY = "".join(map(chr, range(33))) + "\u0085\u200c\u200d\u2028\u2029" + _SPACES + _UNSEEN
 
 
 class Merge(NamedTuple):
@@ -33,6 +33,7 @@ class Grid:
     merges: Sequence[Merge] = ()
     hidden_rows: Sequence[int] = ()
     fields: Indices | None = None  # of a text file: how many each row has
+    open_row: int | None = None  # of a text file: its last row, if that has no line end
     separator: str | None = None
     encoding: str | None = None
     notes: tuple[Note, ...] = ()
@@ -41,16 +42,12 @@ class Grid:
         """The grid with these rows only."""
         is_run = len(indices) > 0 and indices[-1] - indices[0] + 1 == len(indices)
         taken = slice(int(indices[0]), int(indices[-1]) + 1) if is_run else indices
-        return Grid(
-            {place: column[taken] for place, column in self.columns.items()},
-            self.rows[taken],
-            {place: stored[taken] for place, stored in self.stored_numbers.items()},
-            self.merges,
-            self.hidden_rows,
-            None if self.fields is None else self.fields[taken],
-            self.separator,
-            self.encoding,
-            self.notes,
+        return replace(
+            self,
+            columns={place: column[taken] for place, column in self.columns.items()},
+            rows=self.rows[taken],
+            stored_numbers={place: stored[taken] for place, stored in self.stored_numbers.items()},
+            fields=None if self.fields is None else self.fields[taken],
         )
 
     def texts(self, start: int, count: int) -> list[tuple[str, ...]]:
@@ -77,8 +74,9 @@ class Sheet:
 
 
 def trimmed(texts: pl.Series, *, plain: bool = False) -> pl.Series:
-    """Without stray spaces, and with one form for accents and line breaks unless known to be `plain`."""
+    """Without stray spaces, and with one form for what looks alike unless known to be `plain`."""
     texts = texts.fill_null("").str.strip_chars(_STRAY)
-    if not plain and texts.str.contains("[\u0300-\u036f\r]").any():
-        return texts.str.normalize("NFC").str.replace_all("\r\n?", "\n")
-    return texts
+    if plain or not texts.str.contains(f"[\u0300-\u036f\r{_SPACES}{_UNSEEN}]").any():
+        return texts
+    texts = texts.str.normalize("NFC").str.replace_all("\r\n?", "\n")
+    return texts.str.replace_all(f"[{_SPACES}]", " ").str.replace_all(f"[{_UNSEEN}]", "")

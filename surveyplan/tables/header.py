@@ -34,14 +34,22 @@ def find_header(sample: Sequence[Row], rows: Sequence[int]) -> int:
     least = max(2, len(core) / 2)
     best = next((index for index, span in enumerate(spans) if span >= least), 0)
     best_is_clean = not _data_cells(sample, best, core) and not sample[best][core[0]].endswith(":")
+    full_rows = 0
     for index in range(best + 1, min(len(sample) - 1, best + _MOST_TITLE_ROWS)):
+        row, is_wider = sample[index], spans[index] > spans[best]
         after_gap = rows[index] - rows[index - 1] > 1
-        if spans[index] > spans[best] or (spans[index] == spans[best] and (after_gap or not best_is_clean)):
-            if sample[index] != sample[best] and not _data_cells(sample, index, core):
-                if _data_cells(sample, index + 1, core) or not best_is_clean or spans[best] < len(core) - 1:
-                    best, best_is_clean = index, True
-            elif spans[index] > spans[best] and not best_is_clean and _are_years(sample[index]):
-                best = index
+        if is_wider or (spans[index] == spans[best] and (after_gap or not best_is_clean)):
+            is_clean = row != sample[best] and not _data_cells(sample, index, core)
+            heads_data = (
+                not best_is_clean or spans[best] < len(core) - 1 or _data_cells(sample, index + 1, core)
+            )
+            if (is_clean and heads_data) or (is_wider and _are_years(row)):
+                best, best_is_clean, full_rows = index, True, 0
+                continue
+        # Once the list has begun, no row of it may be taken for the header.
+        full_rows += spans[index] == len(core) and not row[core[0]].endswith(":")
+        if full_rows >= (1 if best_is_clean else 3):
+            break
     return best
 
 
@@ -71,7 +79,10 @@ def name_columns(header: Mapping[int, str]) -> tuple[dict[int, str], dict[str, t
 
 
 def _above_single_column(sample: Sequence[Row], rows: Sequence[int], column: int) -> int:
-    """A title differs from the header of a single column only by the gap below it."""
+    """Unless it names other columns too, a header differs from a title only by the gap above it."""
+    for index, row in enumerate(sample[:6]):
+        if sum(map(bool, row)) > 1 and row[column] and not _data_cells(sample, index, [column]):
+            return index
     for index in range(1, min(len(sample) - 1, 6)):
         if rows[index] - rows[index - 1] > 1 and not re.search(r"\d", sample[index][column]):
             return index if re.search(r"\d", sample[index + 1][column]) else 0

@@ -28,7 +28,8 @@ def lay_out(grid: Grid, name: str, sha256: str, sheet: str | None, header_row: i
         if looks_like_data(sample, index):
             notes.append(Note("header-like-data", {"row": int(grid.rows[index])}))
         if index:
-            notes.append(Note("title-rows", {"row": int(grid.rows[index]), "count": index}, warning=False))
+            told = {"row": int(grid.rows[index]), "count": index}
+            notes.append(Note("title-rows", {**told}, warning=any(map(all, sample[:index]))))
     else:
         index = _given_header(grid, header_row)
     header_row, header = int(grid.rows[index]), grid.texts(index, 1)[0]
@@ -58,10 +59,10 @@ def lay_out(grid: Grid, name: str, sha256: str, sheet: str | None, header_row: i
     for place, rows in filled_down.items():
         if count := int(np.isin(rows, body.rows).sum()):
             # A merged number may be meant for the rows together.
-            told = Note(
+            note = Note(
                 "merged-cells", {"column": names[place], "count": count}, place in body.stored_numbers
             )
-            notes.append(told)
+            notes.append(note)
     if body.hidden_rows and len(hidden := np.intersect1d(body.rows, body.hidden_rows)):
         notes.append(_rows_note("hidden-rows", hidden))
     return Table(
@@ -138,6 +139,12 @@ def _uneven_rows(body: Grid, width: int, header_row: int) -> Iterator[Note]:
             f"{'has' if len(rows) == 1 else 'have'} more values than the header on row {header_row}, "
             f"which has {width}. Values may stand in the wrong columns.",
             hint=f"Put double quotes around a value that holds a {sign}, or add the missing header.",
+        )
+    if body.rows[-1] == body.open_row and body.fields[-1] < body.fields[-50:-1].min(initial=width):
+        raise InputError(
+            f"the last row, {body.open_row}, ends after {body.fields[-1]} of its {width} values: "
+            "the file seems to be cut off.",
+            hint="Export or copy the file again. If it is whole, complete that row.",
         )
     usual = np.bincount(body.fields).argmax()
     if len(rows := body.rows[(body.fields != usual) & (body.fields != width)]):

@@ -8,6 +8,7 @@ MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
 MOST_TEXT_CELLS = 100_000_000
 MOST_SHEET_CELLS = 40_000_000  # from A1 to the last row and column that hold a value
+MOST_STRINGS = 15_000_000
 MOST_CELL_LENGTH = 1_000_000
 ROWS_AROUND = 1_000  # room for titles, a header and totals
 
@@ -45,6 +46,11 @@ def check_range(row: int, column: int) -> None:
             hint="Delete stray cells far from the table (Ctrl+End goes to the last one), "
             "or copy the table to a new workbook.",
         )
+
+
+def check_strings(count: int) -> None:
+    if count > MOST_STRINGS:
+        raise InputError(f"there are more than {MOST_STRINGS:,} different texts, the limit.", hint=SMALLER)
 
 
 def check_filling(values: int, cells: int) -> None:

@@ -61,10 +61,13 @@ class Table:
         except InputError as error:
             raise InputError(error.what, where=error.where, hint=error.hint, key=key) from None
         if header is None:
+            hint = did_you_mean(name, self.headers)
+            if not hint.endswith("?"):
+                hint += f"\nIf the header is on another row, say so: {option('header_row', 3)}."
             raise InputError(
                 f'there is no column "{name}" in the header on row {self.source.header_row}.',
                 where=self.where(),
-                hint=did_you_mean(name, self.headers),
+                hint=hint,
                 key=key,
             )
         return header

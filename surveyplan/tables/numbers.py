@@ -70,7 +70,8 @@ def read_numbers(
     else:
         found = np.where(valid["."], readings["."], readings[","])
         if twofold.any():
-            proven = [mark for mark in ".," if (valid[mark] & ~valid[_OTHER[mark]]).any()]
+            proofs = {mark: int((valid[mark] & ~valid[_OTHER[mark]]).sum()) for mark in ".,"}
+            proven = {mark: count for mark, count in proofs.items() if count}
             doubtful = texts.filter(twofold)
             judged = _decimal_mark(doubtful, proven, whole, table.separator, counts)
             found[twofold] = readings[judged][twofold] if judged else np.nan
@@ -135,14 +136,21 @@ def _reading(texts: pl.Series, decimal: str) -> NDArray[np.float64]:
 
 
 def _decimal_mark(
-    doubtful: pl.Series, proven: list[str], whole: NDArray[np.float64], separator: str | None, counts: bool
+    doubtful: pl.Series,
+    proven: dict[str, int],
+    whole: NDArray[np.float64],
+    separator: str | None,
+    counts: bool,
 ) -> str | None:
     """The decimal mark of a column with values like 1.234, or None if only the user can tell.
 
-    `proven` holds the marks that other cells leave no doubt about, `whole` the cells without any mark.
+    `proven` counts the cells that allow only one decimal mark; `whole` holds those without any mark.
     """
     if proven:
-        return proven[0] if len(proven) == 1 else None
+        mark, cells = next(iter(proven.items()))
+        # One mistyped 12.5 must not shrink a hundred herds of 1.234.
+        is_outvoted = counts and doubtful.str.contains(mark, literal=True).sum() > cells
+        return mark if len(proven) == 1 and not is_outvoted else None
     usual = _USUAL_DECIMAL.get(separator or "")
     marks = [mark for mark in ".," if doubtful.str.contains(mark, literal=True).any()]
     if len(marks) == 2:

@@ -15,19 +15,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WESTERN = ("àâäçéèêëîïóôöùûüÿœß", "áéíñóúüàèòçï", "áàâãçéêíóôõú", "àèéìòù", "åäöæøéü", "áðéíóúýþæö")
+_WESTERN = ("àâäçéèêëîïóôöùûüÿœß", "áéíñóúüàèòçï", "áàâãçéêíóôõú", "àèéìòù", "åäöæøéü")
 _CENTRAL = ("ąćęłńóśźż", "áäčďéěíĺľňóôŕřšťúůýž", "áéíóöőúüű", "čćđšž", "ăâîşţ")
 # Code pages for the Latin script, the commonest first, with the letters of the languages that use them.
 # A statistical detector needs more running text than a register's few accented names.
-_LATIN = {
-    "cp1252": _WESTERN,
-    "cp1250": _CENTRAL,
-    "cp1254": ("çğıİöşüâ",),
-    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
-    "cp850": _WESTERN,
-    "mac-roman": _WESTERN,
-    "iso8859-2": _CENTRAL,
-}
+_LATIN = (
+    ("cp1252", _WESTERN),
+    ("cp1250", _CENTRAL),
+    ("cp1254", ("çğıİöşüâ",)),
+    ("cp1252", ("áðéíóúýþæö",)),  # Icelandic has its letters where Turkish has
+    ("cp1257", ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž")),
+    ("cp850", _WESTERN),
+    ("mac-roman", _WESTERN),
+    ("iso8859-2", _CENTRAL),
+)
 _OTHER_SCRIPTS = "cp1251 cp1253 cp874 cp1256 cp1255 cp932 gb18030 cp949 cp950".split()  # noqa: SIM905
 _SIGNS = "\u00a0€°–—‘’“”„«»…ºª"
 _PIECE = 1 << 22
@@ -142,7 +143,7 @@ def _guess(words: list[bytes]) -> str:
         ).best()
         if best:
             return codecs.lookup(best.encoding).name
-    return min(_LATIN, key=lambda name: _oddities(sample.decode(name, "replace"), _LATIN[name]))
+    return min(_LATIN, key=lambda page: _oddities(sample.decode(page[0], "replace"), page[1]))[0]
 
 
 def _oddities(text: str, alphabets: tuple[str, ...]) -> float:

@@ -46,14 +46,8 @@ def read_text(decoded: Decoded, separator: str | None) -> Grid:
     fields = np.concatenate([counts for _, counts in pieces])
     cells = pl.concat([rows for rows, _ in pieces], how="diagonal")
     del pieces
-    if not data.endswith(b"\n") and len(fields) > 2 and fields[-1] < fields[-50:-1].min() and fields[-1] > 1:
-        raise InputError(
-            f"the last row, {len(fields)}, ends after {fields[-1]} of its {fields[-2]} values: "
-            "the file seems to be cut off.",
-            hint="Export or copy the file again. If it is whole, complete that row.",
-        )
 
-    has_quotes, plain = b'"' in data, b"\xcc" not in data and b"\xcd" not in data
+    has_quotes, plain = b'"' in data, data.isascii()
     has_formulas = has_quotes and b'="' in data
     columns, swallowing = {}, []
     for place, name in enumerate(cells.columns, 1):
@@ -64,8 +58,15 @@ def read_text(decoded: Decoded, separator: str | None) -> Grid:
     notes = decoded.notes
     if swallowing:
         notes += (Note("rows-within-quotes", {"rows": first_few(sorted(swallowing), len(swallowing))}),)
-    rows = np.arange(1, len(fields) + 1)
-    return Grid(columns, rows, fields=fields, separator=separator, encoding=decoded.encoding, notes=notes)
+    return Grid(
+        columns,
+        np.arange(1, len(fields) + 1),
+        fields=fields,
+        open_row=None if data.endswith(b"\n") else len(fields),
+        separator=separator,
+        encoding=decoded.encoding,
+        notes=notes,
+    )
 
 
 def _given(separator: str) -> str:
@@ -170,8 +171,12 @@ def _records(data: bytes, separator: str) -> Iterator[list[str]]:
     taken: list[str] = []
 
     def lines() -> Iterator[str]:
-        for line in io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n"):
-            limits.check_text_size(1, line.count(separator) // limits.MOST_COLUMNS)
+        stream = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="\n")
+        while line := stream.readline(_BLOCK + 1):
+            if len(line) > _BLOCK:
+                raise InputError(
+                    f"a row is longer than {_BLOCK:,} characters, the limit.", hint=limits.SMALLER
+                )
             taken.append(line)
             yield line
         taken.append("")

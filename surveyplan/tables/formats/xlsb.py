@@ -8,7 +8,7 @@ from surveyplan.tables.formats.cells import Cells
 from surveyplan.tables.formats.number_formats import PLAIN, style_of
 from surveyplan.tables.formats.package import Package
 from surveyplan.tables.grid import Grid, Sheet
-from surveyplan.tables.limits import MOST_CELL_LENGTH
+from surveyplan.tables.limits import MOST_CELL_LENGTH, check_strings
 
 ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
@@ -20,11 +20,11 @@ _CELL_STYLES, _END_OF_CELL_STYLES = 617, 618
 
 def read_xlsb(package: Package, main: str) -> list[Sheet]:
     parts = {link: name for link, kind, name in package.links(main) if kind == "worksheet"}
-    strings = [
-        _text(record, 1)
-        for kind, record in _records(package, package.linked(main, "sharedStrings"))
-        if kind == _STRING
-    ]
+    strings = []
+    for kind, record in _records(package, package.linked(main, "sharedStrings")):
+        if kind == _STRING:
+            strings.append(_text(record, 1))
+            check_strings(len(strings))
     styles = _styles(package, package.linked(main, "styles"))
     sheets, from_1904 = [], False
     for kind, record in _records(package, main):

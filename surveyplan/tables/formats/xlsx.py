@@ -18,6 +18,7 @@ from surveyplan.tables.formats.package import Package
 from surveyplan.tables.formats.xlsx_plain import cell_place, plain_blocks
 from surveyplan.tables.formats.xlsx_scan import Block, NotPlain, Values
 from surveyplan.tables.grid import Grid, Sheet, trimmed
+from surveyplan.tables.limits import check_strings
 from surveyplan.tables.model import NO_VALUE
 
 T = TypeVar("T")
@@ -69,8 +70,12 @@ def _styles(package: Package, part: str | None) -> list[str]:
 
 def _shared_strings(package: Package, part: str | None) -> pl.Series:
     def read(blocks: Iterable[bytes]) -> pl.Series:
-        texts = (trimmed(xlsx_scan.scan_strings(block), plain=_is_plain(block)) for block in blocks)
-        return pl.concat([pl.Series(dtype=pl.String), *texts])
+        parts, count = [pl.Series(dtype=pl.String)], 0
+        for block in blocks:
+            parts.append(trimmed(xlsx_scan.scan_strings(block)))
+            count += len(parts[-1])
+            check_strings(count)
+        return pl.concat(parts)
 
     if part is None:
         return read([])
@@ -80,11 +85,6 @@ def _shared_strings(package: Package, part: str | None) -> pl.Series:
     except NotPlain:
         with package.open(part) as stream:
             return read(plain_blocks(stream, []))
-
-
-def _is_plain(block: bytes) -> bool:
-    """Whether it is sure to hold no loose accent (0xCC or 0xCD in UTF-8) and no carriage return."""
-    return not any(sign in block for sign in (b"\xcc", b"\xcd", b"\r", b"#", b"_"))
 
 
 def _grid(workbook: _Workbook, part: str) -> Grid:
