@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from surveyplan.plan.parse import plan_values
 from surveyplan.reports.protocol.eligibility import loss_text
-from surveyplan.reports.protocol.takes import fraction_bands, take_rows
+from surveyplan.reports.protocol.takes import bands_of, take_rows
 from surveyplan.reports.protocol.tally import tallies
 from surveyplan.reports.protocol.voice import Voice
 from surveyplan.reports.sample_rows import design_columns, ear_tag_table, sample_table
@@ -79,7 +79,7 @@ def _strata(survey: Survey) -> Sheet:
 def _takes(survey: Survey, wording: Wording) -> Sheet:
     takes = survey.sizes.takes
     assert takes is not None
-    bands, rest = (takes.bands, None) if takes.bands else fraction_bands(takes)
+    bands, rest = bands_of(takes)
     rows: list[list[Cell]] = [
         [band.low, band.high, band.take or "all", band.reactors + 1, band.sensitivity, band.specificity]
         for band in bands

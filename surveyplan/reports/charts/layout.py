@@ -172,6 +172,7 @@ class _Layout:
         ]
         x, y = min(corners, key=covered)
         taken += 5 * (_along([(x, y), (x + wide, y)]) + _along([(x, y - 6), (x + wide, y - 6)]))
+        yield Box(x - 1, y - 7, wide + 2, 9, WHITE)  # hides a grid line
         yield Label(x, y, text, colour=INK if bold else GREY, bold=bold)
 
     def _wide(self, text: str) -> float:

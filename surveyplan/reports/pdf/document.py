@@ -7,7 +7,8 @@
     document.table([Column("Herd"), Column("Animals", "right")], [["BE1", "12"], Total(["All", "12"])])
     notes = document.save(path)
 
-For a layout of your own, draw on `document.page` (see page.py) at `document.y`, and move `document.y` on.
+For a layout of your own, call `document.need(height)`, draw on `document.page` (see page.py) at
+`document.y`, and move `document.y` on.
 """
 
 from collections.abc import Sequence
@@ -110,6 +111,7 @@ class Document(Flow):
         self.y += _GAP
 
     def bullets(self, items: Sequence[str], style: Style = BODY, *, numbered: bool = False) -> None:
+        self.need(min(len(items), 3) * (style.leading + 2.5))
         for number, item in enumerate(items, 1):
             lines = self.wrap(item, style, self.width - _INDENT)
             self.need((len(lines) if len(lines) < 4 else 2) * style.leading)
@@ -188,10 +190,19 @@ class Document(Flow):
         row_height: float = 0,
         grid: bool = False,
         padding: float = 2.75,
+        narrow: bool = False,
     ) -> None:
         """Cells are text: format numbers with the wording. See `Table` for the options."""
         table = Table(
-            self, columns, rows, style=style, panels=panels, row_height=row_height, grid=grid, padding=padding
+            self,
+            columns,
+            rows,
+            style=style,
+            panels=panels,
+            row_height=row_height,
+            grid=grid,
+            padding=padding,
+            narrow=narrow,
         )
         self._caption(caption, table.opening + self._note_height(note))
         table.draw()

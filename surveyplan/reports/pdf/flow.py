@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from reportlab import rl_config
 from reportlab.lib.utils import ImageReader
@@ -60,12 +61,14 @@ class Flow:
         font = stationery.regular.fonts[-1]
         with FONT_LOCK:
             registerFont(font)
-        self._canvas = Canvas("", self.paper, initialFontName=font.fontName, lang=wording.language)
+        # Without a first font of ours, the file would name one that it does not embed.
+        options: dict[str, Any] = {"initialFontName": font.fontName, "lang": wording.language}
+        self._canvas: Any = Canvas("", self.paper, **options)
         self._canvas.setTitle(_label(title))
         self._canvas.setAuthor(_label(author))
         self._canvas.setSubject("")
         self._canvas.setCreator(f"surveyplan {__version__}")
-        pdf = self._canvas._doc  # type: ignore[attr-defined]
+        pdf = self._canvas._doc
         self._pens = Pen(stationery.regular, pdf), Pen(stationery.bold, pdf)
         self._pages: list[tuple[Page, list[_Bookmark]]] = []
         self.new_page()

@@ -112,7 +112,8 @@ def _use_tabular_digits(font: TTFont) -> None:
     face: Any = font.face
     table = face.get_table("post")  # the glyphs' names
     name_numbers = struct.unpack_from(f">{face.numGlyphs}H", table, 34)
-    names, at = {}, 34 + 2 * face.numGlyphs
+    names: dict[bytes, int] = {}
+    at = 34 + 2 * face.numGlyphs
     while at < len(table):
         names[table[at + 1 : at + 1 + table[at]]] = _STANDARD_NAMES + len(names)
         at += 1 + table[at]

@@ -16,10 +16,9 @@ from surveyplan.notes import Note
 from surveyplan.reports.colours import INK
 from surveyplan.reports.pdf.fonts import STAND_IN, Typeface, printable
 from surveyplan.reports.pdf.stationery import Stationery
-from surveyplan.reports.pdf.style import BODY, Align, Style
+from surveyplan.reports.pdf.style import BODY, SHIFT, Align, Style
 
 _NAMED_CHARACTERS = 20
-_SHIFT = {"left": 0.0, "centre": 0.5, "right": 1.0}
 
 
 class Pen:
@@ -78,7 +77,7 @@ class Page:
         """One line with its baseline at y. Given a `width`, a longer text is cut and ends in an ellipsis."""
         typeface = self._stationery.typeface(style)
         text = typeface.shorten(text, style.size, width) if width else printable(text).replace("\n", " ")
-        self.texts([(x - _SHIFT[align] * typeface.width(text, style.size), y, text)], style)
+        self.texts([(x - SHIFT[align] * typeface.width(text, style.size), y, text)], style)
 
     def texts(self, lines: Sequence[tuple[float, float, str]], style: Style) -> None:
         """Many lines at once, each as x, baseline and a text that has been through `wrap` or `printable`."""

@@ -9,6 +9,7 @@ MM = 72 / 25.4  # lengths are in points
 PAPER = {"A4": (210 * MM, 297 * MM), "Letter": (612.0, 792.0)}
 
 Align = Literal["left", "centre", "right"]
+SHIFT = {"left": 0.0, "centre": 0.5, "right": 1.0}  # how much of a text lies left of its anchor
 
 
 @dataclass(frozen=True)

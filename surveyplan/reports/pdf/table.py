@@ -8,14 +8,13 @@ from typing import Literal, NamedTuple
 from surveyplan.reports.colours import ACCENT, GREY, INK, RULE, TINT
 from surveyplan.reports.pdf.flow import Flow
 from surveyplan.reports.pdf.fonts import printable
-from surveyplan.reports.pdf.style import CELL, Align, Style
+from surveyplan.reports.pdf.style import CELL, SHIFT, Align, Style
 
 _PAD = 4.0  # on each side of a cell
 _GUTTER = 16.0  # between panels
 _SHORT_TABLE = 190.0  # a table up to this height is not broken
 _LONG_WORD = 110.0  # a word beyond this width may be broken to make room
 _HEADER_LINES = 5
-_SHIFT = {"left": 0.0, "centre": 0.5, "right": 1.0}
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class Table:
     """A table measured for a flow.
 
     `panels` sets a narrow table that many times side by side, or fewer if its cells would have to wrap.
-    `row_height` and `grid` make a form to write in.
+    `row_height` and `grid` make a form to write in. A `narrow` table need not fill the page's width.
     """
 
     def __init__(
@@ -67,6 +66,7 @@ class Table:
         row_height: float = 0,
         grid: bool = False,
         padding: float = 2.75,
+        narrow: bool = False,
     ) -> None:
         self._flow, self._columns, self._grid = flow, columns, grid
         self._padding, self._row_height = padding, row_height
@@ -84,6 +84,8 @@ class Table:
         while panels > 1 and sum(wanted) > (flow.width + _GUTTER) / panels - _GUTTER:
             panels -= 1
         self._panels, self._width = panels, (flow.width + _GUTTER) / panels - _GUTTER
+        if narrow and panels == 1:
+            self._width = min(flow.width, max(0.6 * flow.width, 1.2 * sum(wanted)))
         self._widths = self._share_out(least, wanted)
         self._lines = [self._wrapped(at) for at in range(len(columns))]
         self._header = self._lay_header()
@@ -93,8 +95,10 @@ class Table:
     def opening(self) -> float:
         """The height that must be free for the table to start on a page."""
         header = self._header.height if self._header else 0
-        whole = sum(row.height for row in self._rows) / self._panels + (self._panels > 1) * 16
-        return header + (whole if whole <= _SHORT_TABLE else min(_SHORT_TABLE, self._height_of_first(4)))
+        whole = sum(row.height for row in self._rows) / self._panels + (self._panels > 1) * self._height(1)
+        return header + (
+            whole if whole <= _SHORT_TABLE else min(_SHORT_TABLE, sum(row.height for row in self._rows[:4]))
+        )
 
     def draw(self) -> None:
         flow, waiting = self._flow, deque(self._rows)
@@ -107,7 +111,7 @@ class Table:
             room = flow.room - sum(row.height for row in header)
             for panel in range(self._panels):
                 # On the last page the panels end level.
-                level = remaining / (self._panels - panel) + 1.99 * self._height(1) * (
+                level = remaining / (self._panels - panel) + 0.99 * self._height(1) * (
                     panel < self._panels - 1
                 )
                 carried = [group] if group and waiting and waiting[0].kind == "row" else []
@@ -121,9 +125,6 @@ class Table:
                     flow.y = lowest
                     return
             flow.new_page()
-
-    def _height_of_first(self, count: int) -> float:
-        return sum(row.height for row in self._rows[:count])
 
     def _needs(self, at: int, totals: Sequence[Sequence[str]]) -> tuple[float, float]:
         """A column's width if it wraps all it can, and if only its header wraps."""
@@ -147,7 +148,7 @@ class Table:
             max(own, self._flow.measure(column.title, self._head) + 2 * _PAD) if column.width is None else own
             for column, own in zip(self._columns, wanted, strict=True)
         ]
-        widths = _grown(_grown(least, wanted, self._width), titles, self._width)
+        widths = titles if sum(titles) <= self._width else _grown(least, wanted, self._width)
         free = [column.width is None for column in self._columns]
         free = free if any(free) else [True] * len(free)
         spare = (self._width - sum(widths)) / sum(free)
@@ -236,7 +237,7 @@ class Table:
     def _draw_text(self, placed: Sequence[tuple[_Laid, float]], edges: Sequence[float]) -> None:
         """Row by row, so that text copied from the PDF comes in reading order."""
         flow, leading = self._flow, self._plain.leading
-        shifts = [_SHIFT[column.align] for column in self._columns]
+        shifts = [SHIFT[column.align] for column in self._columns]
         anchors = [
             edge + _PAD + shift * (width - 2 * _PAD)
             for edge, shift, width in zip(edges, shifts, self._widths, strict=False)

@@ -49,7 +49,7 @@ def write_animals(writer: Writer) -> None:
     elif plan.frame.rows == "animals":
         writer.paragraph(say("pick.ear-tags", method=say(f"method.{animals.method}")))
     else:
-        steps = [say(f"pick.{key}") for key in ("count", "order", "interval", "record")]
+        steps = [say(f"pick.{key}") for key in ("count", "order", "interval", "start", "record")]
         writer.document.bullets(steps, numbered=True)
 
 
@@ -71,4 +71,11 @@ def _table(writer: Writer, animals: AnimalsSection, takes: Takes) -> None:
         notes.append(say("animals.reached", prevalence=animals.prevalence))
     if any(band.specificity is not None and band.specificity < 1 for band in bands):
         add("passes", [say.at_least(band.specificity) for band in bands])
-    writer.table(say("animals.caption"), columns, rows, *notes, panels=2 if len(rows) > 7 else 1)
+    writer.table(
+        say("animals.caption"),
+        columns,
+        rows,
+        *notes,
+        panels=2 if len(rows) > 7 else 1,
+        narrow=len(columns) < 4,
+    )

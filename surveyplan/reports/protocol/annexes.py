@@ -26,13 +26,21 @@ def write_areas(writer: Writer) -> None:
             for area in group:
                 name = " / ".join(area.path) + f" {_CERTAIN}" * (flags and area.probability == 1)
                 counts = [area.herds, area.animals] if has_animals else [area.herds]
-                rows.append([name, *map(say.number, counts), writer.wording.percent(area.probability, 2)])
+                rows.append(
+                    [
+                        name,
+                        *map(say.number, counts),
+                        writer.wording.percent(area.probability, 2 if area.probability < 1 else 0),
+                    ]
+                )
         writer.table(
             say("annex.areas-caption", column=writer.header(stage.by)),
-            writer.columns("area", "frame", *["frame-animals"] * has_animals, "chance"),
+            writer.columns("area", "units", *["animals"] * has_animals, "chance"),
             rows,
+            say("annex.areas-note"),
             say("annex.chance-within") if depth > 1 else "",
             say("annex.certain") if flags else "",
+            panels=2 if len(rows) > 20 else 1,
         )
 
 

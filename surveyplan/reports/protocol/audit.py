@@ -25,11 +25,10 @@ def write_audit(writer: Writer) -> None:
         ]
     )
     first, stage = writer.herds[0], plan.herd_section
-    within = "area" if plan.areas else "stratum" if plan.strata else "survey"
     method = "all" if plan.herd_stage.per_area == "all" else plan.herd_stage.method
     writer.paragraph(
         say("audit.tickets", stage=stage),
-        say(f"audit.{method}", within=say(f"audit.within-{within}")),
+        say(f"audit.{method}", within=writer.within),
         say("audit.areas") if plan.areas else "",
         say("audit.ear-tags") if plan.frame.herd and plan.animals else "",
     )

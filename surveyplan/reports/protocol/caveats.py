@@ -15,7 +15,7 @@ def write_refusals(writer: Writer) -> None:
     if reserves := len(writer.sample.reserves):
         within = "area" if plan.areas else "stratum" if plan.strata else "survey"
         writer.paragraph(
-            say("refusals.reserves", count=reserves, share=plan.herd_stage.reserves),
+            say("refusals.reserves", count=reserves, share=plan.herd_stage.reserves, within=writer.within),
             say(f"refusals.next-{within}"),
             say("refusals.withheld"),
         )

@@ -79,7 +79,7 @@ def _herds(writer: Writer) -> str:
     else:
         text = say("design.herds", **values)
     if stage.method == "random":
-        return f"{text} {say('design.random-within' if plan.areas or plan.strata else 'design.random')}"
+        return f"{text} {say('design.random', within=writer.within)}"
     if stage.order_by:
         order = say("design.order-by", columns=list(map(writer.header, stage.order_by)))
     else:

@@ -10,7 +10,7 @@ def write_simulation(writer: Writer) -> None:
     kind = "freedom" if writer.plan.kind == "freedom" else "precision"
     writer.paragraph(
         say("simulation.intro", surveys=simulation.surveys),
-        say(f"simulation.{kind}", kept=first.kept, promised=simulation.promised),
+        say(f"simulation.{kind}", kept=first.kept, error=first.error, promised=simulation.promised),
         say("simulation.worse") if len(scenarios) > 1 else "",
     )
     columns = {"prevalence": [wording.percent(each.prevalence) for each in scenarios]}

@@ -17,8 +17,9 @@ def write_size(writer: Writer) -> None:
     focus = next((each for each in sizes.strata if each.name == sizes.steps_stratum), None)
     budget = say.money(plan.costs.budget) if plan.costs and plan.costs.budget else ""
     writer.paragraph(
-        say(f"size.basis-{sizes.basis}", budget=budget),
+        say(f"size.basis-{sizes.basis}", budget=budget, sample=say.units(len(writer.herds))),
         say("size.focus", stratum=focus.name) if focus and sizes.steps else "",
+        keep=130 if sizes.steps else 0,
     )
     if sizes.steps:
         _working(writer, focus)

@@ -24,7 +24,7 @@ def design_name(plan: Plan, wording: Wording) -> str:
         name = "cluster" if len(plan.areas) == 1 and plan.herd_stage.per_area == "all" else "multistage"
     elif plan.animals and plan.animals.rule == "all" and plan.kind != "herd-prevalence":
         name = "cluster"
-    return wording(f"protocol.design-name.{'stratified-' if plan.strata else ''}{name}")
+    return Voice(plan, wording)(f"design-name.{'stratified-' if plan.strata else ''}{name}")
 
 
 def aim(plan: Plan, say: Voice) -> str:
@@ -74,7 +74,7 @@ def _draw(survey: Survey, say: Voice) -> Iterator[str]:
     else:
         yield say("summary.draw", **values, method=say(f"method.{plan.herd_stage.method}"))
     if sample.reserves:
-        yield say("summary.reserves", count=len(sample.reserves))
+        yield say("summary.reserves", count=len(sample.reserves), reserves=say.units(len(sample.reserves)))
 
 
 def _animals(survey: Survey, say: Voice) -> str:

@@ -31,19 +31,16 @@ class Voice:
         """A half-width, with a second decimal where one would say too little."""
         if share is None:
             return "–"
-        return f"±{self.wording.percent(share, 1 if share >= 0.02 or share == 0 else 2 if share >= 0.001 else 3)}"
+        decimals = 1 if share >= 0.02 or share == 0 else 2 if share >= 0.001 else 3
+        return f"±{self.wording.percent(share, decimals)}"
 
-    def at_least(self, share: float | None, decimals: int = 1) -> str:
+    def at_least(self, share: float | None) -> str:
         """A confidence, rounded down so that it never claims more than is reached."""
         if share is None:
             return "–"
-        scale = 10 ** (decimals + 2)
-        floored = int(share * scale + 1e-6) / scale
-        return (
-            self.wording.percent(floored, 0)
-            if share > 1 - 1e-12
-            else self.wording.percent(min(floored, share), decimals)
-        )
+        if share > 1 - 1e-12:
+            return self.wording.percent(1)
+        return self.wording.percent(min(int(1000 * share + 1e-6), 999) / 1000, 1)
 
     def money(self, amount: float) -> str:
         decimals = 0 if abs(amount - round(amount)) < 0.005 or amount >= 1000 else 2

@@ -21,6 +21,13 @@ class Writer:
         self.herds, self.tallies = survey.sample.herds, tallies(survey)
         self._tables = self._figures = 0
 
+    @property
+    def within(self) -> str:
+        """Where one draw of herds takes place, such as "in each stratum"."""
+        return self.say(
+            f"within.{'area' if self.plan.areas else 'stratum' if self.plan.strata else 'survey'}"
+        )
+
     def paragraph(self, *sentences: str, style: Style = BODY, keep: float = 0) -> None:
         if text := " ".join(filter(None, sentences)):
             self.document.paragraph(text, style, keep=keep)
@@ -40,11 +47,19 @@ class Writer:
         return Column(self.say(f"column.{key}"), "right")
 
     def table(
-        self, caption: str, columns: Sequence[Column], rows: Sequence[Row], *notes: str, panels: int = 1
+        self,
+        caption: str,
+        columns: Sequence[Column],
+        rows: Sequence[Row],
+        *notes: str,
+        panels: int = 1,
+        narrow: bool = False,
     ) -> None:
         self._tables += 1
         caption = self.wording("pdf.table", number=self._tables, caption=caption)
-        self.document.table(columns, rows, caption=caption, note=" ".join(filter(None, notes)), panels=panels)
+        self.document.table(
+            columns, rows, caption=caption, note=" ".join(filter(None, notes)), panels=panels, narrow=narrow
+        )
 
     def figure(self, caption: str, chart: Chart, note: str = "") -> None:
         self._figures += 1
