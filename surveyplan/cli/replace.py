@@ -24,6 +24,8 @@ def replace(
     """Call up the next reserve of the herd's stratum and area, record it, and refresh the vets' lists."""
     from surveyplan.runs.replacements import replace_herd, undo_replacement
 
+    # A terminal in another encoding can hand over text that no file can hold.
+    reason = reason.encode(errors="replace").decode()
     change = (undo_replacement if undo else replace_herd)(folder, herd, reason)
     warnings = tell(change.notes)
     if as_json:
@@ -61,7 +63,7 @@ def _show(change: "Change", folder: Path) -> None:
     else:
         say(f"{herd} is back on its list.")
         if reserve:
-            say(f"{reserve} is a reserve again: tell the vet not to visit it.")
+            say(f"{reserve} is a reserve again: tell the vet not to sample it.")
     place = " / ".join(filter(None, [change.herd.stratum, *change.herd.areas]))
     say(f"Reserves left{f' in {place}' if place else ''}: {len(change.roster.reserves_for(change.herd))}")
     for title, names in [("Refreshed", change.written), ("Removed", change.removed)]:

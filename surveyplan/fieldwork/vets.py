@@ -31,10 +31,9 @@ def vets_of(survey: Survey, languages: Mapping[str, str]) -> tuple[tuple[Vet, ..
     """Each vet with a drawn herd, in alphabetical order. `languages` gives each known code its own name."""
     plan = survey.plan
     vet_of, language_of = cell_reader(survey, plan.frame.vet), cell_reader(survey, plan.field.language)
-    code_of = {name: code for code, names in _LANGUAGE_NAMES.items() if code in languages for name in names}
-    code_of |= {fold(name): code for code, name in languages.items()} | {
-        fold(code): code for code in languages
-    }
+    code_of = {fold(name): code for code, name in languages.items()}
+    code_of |= {name: code for code in languages for name in _LANGUAGE_NAMES.get(code, ())}
+    code_of |= {fold(code): code for code in languages}
     vets, mixed, unknown = [], [], set()
     for name, herds in grouped(survey.sample.listed, vet_of):
         spoken = []

@@ -3,6 +3,7 @@
 Every later release must read every earlier format.
 """
 
+import datetime
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
@@ -62,6 +63,7 @@ def _parse(line: bytes, where: str) -> Entry | InputError:
             what = f"this entry has format {plain['format']}, from a later release."
             return InputError(what, where=where, hint="Update surveyplan.")
         entry = _ENTRY.validate_python(plain | {"event": plain})
+        datetime.datetime.fromisoformat(entry.event.time)
         if plain.pop("hash") != _hash(plain):
             return damaged("this entry was edited after it was written.", where)
     except (ValueError, KeyError, TypeError, RecursionError):

@@ -60,10 +60,15 @@ def check_replacements(folder: Path, survey: Survey) -> list[str]:
 
 def files_written(folder: Path) -> list[str]:
     """The lists that replacements wrote, for any draw, and that are still there."""
-    names = {name for entry in _entries(folder) for name in entry.files}
+    names = {name for name, _ in versions_written(folder)}
     # The names come from a stored file, and the caller removes them.
     lists = (name for name in names if PurePosixPath(name).parent.parts == (FIELD,) and "\\" not in name)
     return sorted(name for name in lists if (folder / name).is_file())
+
+
+def versions_written(folder: Path) -> set[tuple[str, str]]:
+    """Each list with each SHA-256 that a replacement gave it. Any other version is someone's own work."""
+    return {file for _, entry in read_log(folder) if isinstance(entry, Entry) for file in entry.files.items()}
 
 
 def replace_herd(folder: Path, herd_id: str, reason: str) -> Change:
@@ -133,14 +138,9 @@ def _replayed(folder: Path, survey: Survey) -> tuple[Replay, str]:
     return replay, previous
 
 
-def _entries(folder: Path) -> list[Entry]:
-    return [entry for _, entry in read_log(folder) if isinstance(entry, Entry)]
-
-
 def _keep_edited(folder: Path, new: Path, names: list[str]) -> Iterator[Note]:
     """Someone may have filled in a list where it stands. What they typed must outlive the refresh."""
-    ours = {*read_record(folder).files.items()}
-    ours.update(file for entry in _entries(folder) for file in entry.files.items())
+    ours = {*read_record(folder).files.items(), *versions_written(folder)}
     for name in names:
         if (folder / name).is_file() and (name, sha256_of(folder / name)) not in ours:
             path = PurePosixPath(name)

@@ -6,9 +6,9 @@ from itertools import accumulate
 from surveyplan.fieldwork.picking import interval, starts_of
 from surveyplan.reports.colours import GREY, INK, TINT
 from surveyplan.reports.field.contents import FieldList, Tube, clipped
-from surveyplan.reports.field.instructions import starts_text
+from surveyplan.reports.field.instructions import beyond_table, counting_takes, starts_text, take_cells
 from surveyplan.reports.pdf.document import Document
-from surveyplan.reports.pdf.style import BODY, CAPTION, CELL, MM, SMALL, STRONG, Style
+from surveyplan.reports.pdf.style import BODY, CAPTION, CELL, MM, STRONG, Style
 from surveyplan.selection.sample import DrawnHerd
 
 _NAME = Style(16, 21, bold=True)
@@ -20,7 +20,7 @@ _HEAD = 15.0
 _GUTTER = 12.0
 _PAD = 3.0
 _SIGNING = 17 * MM
-_ONE_PANEL = 8  # up to so many tubes, the lines have the whole width
+_STRIP, _STRIP_ROWS = 25.0, 4
 _BOXES = {
     "count": ("date", "present", "take", "interval", "start", "sampled"),
     "tags": ("date", "present", "sampled"),
@@ -29,7 +29,13 @@ _BOXES = {
 }
 
 
-def draw_herd_sheet(document: Document, contents: FieldList, herd: DrawnHerd) -> None:
+def draw_herd_sheets(document: Document, contents: FieldList) -> None:
+    takes = _TakeStrip(document, contents)
+    for herd in contents.herds:
+        _draw_sheet(document, contents, herd, takes)
+
+
+def _draw_sheet(document: Document, contents: FieldList, herd: DrawnHerd, takes: "_TakeStrip") -> None:
     wording, pack = contents.wording, contents.pack
     title = wording("field.sheet.title", herd=clipped(herd.id))
     document.new_page()
@@ -41,12 +47,13 @@ def draw_herd_sheet(document: Document, contents: FieldList, herd: DrawnHerd) ->
         document.paragraph(" · ".join(clipped(" ".join(detail.split())) for detail in details if detail))
     _draw_boxes(document, _BOXES[pack.way])
     if pack.way == "count":
+        takes.draw()
         _draw_picking(document, contents, herd)
     else:
         registered = "" if herd.size is None else wording("field.sheet.registered", size=herd.size)
         document.paragraph(f"{wording(f'field.sheet.{pack.way}')} {registered}")
     tubes = list(pack.tubes(herd))
-    panels = 1 if len(tubes) <= _ONE_PANEL else 2
+    panels = 1 if _HEAD + len(tubes) * _LINE + _SIGNING <= document.room else 2
     at = 0
     while at < len(tubes):
         document.need(_HEAD + _LINE + _SIGNING)
@@ -56,6 +63,44 @@ def draw_herd_sheet(document: Document, contents: FieldList, herd: DrawnHerd) ->
         _draw_tubes(document, contents, tubes[at : at + fit], panels)
         at += fit
     document.blanks([wording("field.sheet.not-sampled"), wording("field.sheet.signature")], height=12 * MM)
+
+
+class _TakeStrip:
+    """The table of takes laid on its side, measured once for all sheets. A long one stays on page 1."""
+
+    def __init__(self, document: Document, contents: FieldList) -> None:
+        self._document = document
+        takes = counting_takes(contents)
+        cells = (
+            take_cells(takes, contents.wording) if takes and not beyond_table(takes, contents.wording) else []
+        )
+        widest = max((document.measure(present, CELL) for present, _ in cells), default=0) + 2 * _PAD
+        most = max(1, int(document.width / widest))
+        rows = -(-len(cells) // most)
+        self._rows = rows if rows <= _STRIP_ROWS else 0
+        self._across = -(-len(cells) // max(rows, 1))
+        self._texts: dict[Style, list[tuple[float, float, str]]] = {CELL: [], STRONG: []}
+        for at, pair in enumerate(cells):
+            row, column = divmod(at, self._across)
+            centre = document.left + (column + 0.5) * document.width / self._across
+            for (style, texts), text, drop in zip(self._texts.items(), pair, (9.5, 21.5), strict=True):
+                texts.append((centre - document.measure(text, style) / 2, row * _STRIP + drop, text))
+
+    def draw(self) -> None:
+        if not self._rows:
+            return
+        document = self._document
+        document.paragraph(document.wording("field.takes.title"), CELL, keep=self._rows * _STRIP)
+        page, top, height = document.page, document.y - 4, self._rows * _STRIP
+        for row in range(self._rows):
+            page.box(document.left, top + row * _STRIP, document.width, _STRIP / 2, fill=TINT)
+            page.box(document.left, top + row * _STRIP, document.width, _STRIP, stroke=GREY, weight=0.4)
+        for column in range(1, self._across):
+            x = document.left + column * document.width / self._across
+            page.line(x, top, x, top + height, GREY, 0.4)
+        for style, texts in self._texts.items():
+            page.texts([(x, top + y, text) for x, y, text in texts], style)
+        document.y = top + height + 8
 
 
 def _draw_name(document: Document, contents: FieldList, herd: DrawnHerd, title: str) -> None:
@@ -83,7 +128,7 @@ def _draw_boxes(document: Document, names: Sequence[str]) -> None:
 def _draw_picking(document: Document, contents: FieldList, herd: DrawnHerd) -> None:
     wording = contents.wording
     starts = starts_of(contents.pack.survey.sample.seed, herd)
-    document.paragraph(wording("field.sheet.starts", limit=starts.limit), SMALL)
+    document.paragraph(wording("field.sheet.starts", limit=starts.limit), CELL)
     document.y -= 6
     document.paragraph(starts_text(starts), _STARTS)
     size, take = herd.size, herd.animals
@@ -121,6 +166,8 @@ def _draw_tubes(document: Document, contents: FieldList, tubes: Sequence[Tube], 
         page.box(left, top, width, _HEAD, fill=TINT)
         for name, room in columns.items():
             page.text(x_of[name], top + 10.5, wording(f"field.column.{name}"), CAPTION, width=room - _PAD)
+        if spares := sum(tube.spare for tube in own):
+            page.box(left, tops[-1 - spares], columns["tube"], spares * _LINE, fill=TINT)
         for y in (top, *tops):
             page.line(left, y, edges[-1], y, GREY, 0.4)
         for x in edges:

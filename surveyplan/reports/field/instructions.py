@@ -24,7 +24,7 @@ def draw_instructions(document: Document, contents: FieldList) -> None:
     if text := example(contents):
         document.callout(text, title=wording("field.steps.example-title"), style=_TEXT)
     if takes:
-        rows = [[_present(row, wording), take_text(row, wording)] for row in take_rows(takes)]
+        rows = take_cells(takes, wording)
         columns = [
             Column(wording("field.takes.present")),
             Column(wording("field.takes.take"), "right", bold=True),
@@ -45,6 +45,8 @@ def facts(contents: FieldList) -> list[tuple[str, str]]:
     key = "animals" if pack.way == "animal" else "herds-animals" if contents.animals else "herds"
     work = wording(f"field.about.{key}", herds=len(contents.herds), animals=contents.animals)
     values = {name: getattr(about, name) for name in ("disease", "period", "specimen", "contact")}
+    if pack.within_herds and (size := pack.survey.plan.frame.size):
+        values["counted"] = wording("field.about.counted-column", column=pack.survey.frame.header_of[size])
     return [
         (wording(f"field.about.{name}"), text) for name, text in (values | {"work": work}).items() if text
     ]
@@ -93,13 +95,17 @@ def example(contents: FieldList) -> str:
     )
 
 
+def take_cells(takes: Takes, wording: Wording) -> list[tuple[str, str]]:
+    """The animals present and the number to sample, for each row of the table."""
+    return [
+        (_present(row, wording), wording.number(row.take) if row.take else wording("field.all"))
+        for row in take_rows(takes)
+    ]
+
+
 def starts_text(starts: Starts) -> str:
     """Without thousands marks, which would be hard to tell from the gaps between the numbers."""
     return " · ".join(map(str, starts.numbers))
-
-
-def take_text(row: Band, wording: Wording) -> str:
-    return wording("field.all") if row.take is None else wording.number(row.take)
 
 
 def beyond_table(takes: Takes, wording: Wording) -> str:

@@ -4,11 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
-
-from reportlab.graphics.barcode.code128 import Code128
 
 from surveyplan.notes import Note
+from surveyplan.reports.field.barcode import barcode
 from surveyplan.reports.field.contents import FieldList, Tube
 from surveyplan.reports.pdf.flow import Flow
 from surveyplan.reports.pdf.style import MM, Style
@@ -18,10 +16,6 @@ _BLACK = "#000000"
 _CODE = Style(9, 10, bold=True, colour=_BLACK)
 _NAME = Style(7.5, 9, colour=_BLACK)
 _MARGIN_TEXT = Style(7, 9)
-_DOT = 72 / 600  # bars are whole dots of an office laser printer
-_WIDEST_MODULE = 8
-_QUIET = 10  # modules of white at each end
-_SYMBOL = 11  # modules
 _BAR_TOP, _BAR_HEIGHT = 5.6 * MM, 10 * MM
 
 
@@ -103,35 +97,9 @@ def _draw_page(flow: Flow, sheet: LabelSheet, labels: list[_Label]) -> None:
             half, short = fitted(text)
             names.append((centre - half, y + drop, short))
         codes.append((centre - bold.width(tube.code, _CODE.size) / 2, y + 19.2 * MM, tube.code))
-        barcodes.append(_barcode(tube.code, centre, flow.paper[1] - y - _BAR_TOP - _BAR_HEIGHT, sheet.width))
+        bottom = flow.paper[1] - y - _BAR_TOP - _BAR_HEIGHT
+        barcodes.append(barcode(tube.code, centre, bottom, sheet.width, _BAR_HEIGHT))
     flow.page.texts(names, _NAME)
     flow.page.texts(codes, _CODE)
     operators = "0 g\n" + "\n".join(barcodes)
     flow.page.paint(lambda canvas: canvas.addLiteral(operators))
-
-
-def _barcode(code: str, centre: float, bottom: float, room: float) -> str:
-    """PDF operators. ReportLab would draw each bar with a call of its own, which is far slower."""
-    barcode: Any = Code128(code)
-    barcode.validate()
-    barcode.encode()
-    pattern = barcode.decompose()
-    # Six widths make a symbol, and the stop has a seventh of two modules.
-    symbols = [pattern[at : at + 6] for at in range(0, len(pattern) - 7, 6)] + [pattern[-7:]]
-    modules = _SYMBOL * len(symbols) + 2
-    module = _DOT * min(_WIDEST_MODULE, int(room / _DOT / (modules + 2 * _QUIET)))
-    start = _DOT * round((centre - modules * module / 2) / _DOT)
-    bars = "".join(map(_bars, symbols, range(0, modules, _SYMBOL)))
-    return f"q {module:.2f} 0 0 {_BAR_HEIGHT:.2f} {start:.2f} {bottom:.2f} cm {bars}f Q"
-
-
-@cache
-def _bars(symbol: str, x: int) -> str:
-    """ReportLab spells a symbol with capitals for bars and small letters for spaces; A is one module."""
-    bars = []
-    for letter in symbol:
-        width = ord(letter.upper()) - ord("A") + 1
-        if letter.isupper():
-            bars.append(f"{x} 0 {width} 1 re ")
-        x += width
-    return "".join(bars)

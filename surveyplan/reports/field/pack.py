@@ -9,8 +9,9 @@ from surveyplan.notes import Note, Progress, no_progress
 from surveyplan.reports.field.contents import FieldList, Pack
 from surveyplan.reports.field.file_names import LABELS, ONE_LIST, file_stems
 from surveyplan.reports.field.herd_list import draw_herd_list
-from surveyplan.reports.field.herd_sheet import draw_herd_sheet
+from surveyplan.reports.field.herd_sheet import draw_herd_sheets
 from surveyplan.reports.field.instructions import draw_instructions
+from surveyplan.reports.field.labels import write_labels
 from surveyplan.reports.field.overview import write_overview
 from surveyplan.reports.field.vet_workbook import write_vet_workbook
 from surveyplan.reports.pdf.stationery import stationery_for
@@ -56,12 +57,12 @@ def _lists_of(pack: Pack) -> tuple[list[FieldList], Wording, tuple[Note, ...]]:
 
 
 def _cautions(pack: Pack, lists: Sequence[FieldList]) -> Iterator[Note]:
-    plan, header_of = pack.survey.plan, pack.survey.frame.header_of
-    for column in filter(None, (plan.frame.vet, plan.field.language, plan.field.municipality)):
-        if header_of[column] not in pack.survey.sample.listed[0].cells:
-            yield Note("field-column-varies", {"column": header_of[column]})
+    plan = pack.survey.plan
     if pack.by_vet and not (last := lists[-1]).vet.name and last.herds:
         yield Note("field-no-vet", {"count": len(last.herds), "file": f"{last.file_stem}.pdf"}, warning=False)
+    for language, wording in {each.vet.language: each.wording for each in lists if each.needed}.items():
+        if count := sum(key.startswith("field.") for key in wording.untranslated):
+            yield Note("field-untranslated", {"count": count, "language": language})
     if plan.field.language and not pack.by_vet:
         yield Note("field-language-unused")
     if plan.field.sheets and not pack.sheets:
@@ -101,13 +102,10 @@ def _write_list(folder: Path, contents: FieldList) -> tuple[Note, ...]:
     if document.page_number == 1:
         document.new_page()
     draw_herd_list(document, contents)
-    for herd in contents.herds if pack.sheets else ():
-        draw_herd_sheet(document, contents, herd)
+    if pack.sheets:
+        draw_herd_sheets(document, contents)
     notes = document.save(pdf)
     write_vet_workbook(workbook, contents)
     if pack.labels and contents.herds:
-        # ReportLab's barcodes take a tenth of a second to import.
-        from surveyplan.reports.field.labels import write_labels
-
         notes += write_labels(labels, contents)
     return notes

@@ -66,6 +66,9 @@ def _herds(contents: FieldList) -> Sheet:
         )
     header = [title for title, _ in fields]
     rows = [[cell(herd) for _, cell in fields] for herd in contents.herds]
+    if not pack.by_vet:
+        # The one list stays with the coordinator, who has the results workbook to fill in.
+        return Sheet(pack.list_title(wording), header, rows)
     entries = ["date", *(["present", "sampled"] if pack.within_herds else []), "remarks"]
     return _with_entries(contents, pack.list_title(wording), header, rows, entries)
 
