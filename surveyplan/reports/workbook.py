@@ -112,7 +112,7 @@ def _look(sheet: Sheet, at: int) -> dict[str, object]:
 
 def _write_text(page: Any, row: int, column: int, text: str, look: Any) -> None:
     if len(text) > CELL_LIMIT // 2 and _within(text, CELL_LIMIT) != text:
-        mark = f" […] ({len(text)} > {CELL_LIMIT})"
+        mark = f" [… cut from {len(text):,} characters]"
         text = _within(text, CELL_LIMIT - len(mark)) + mark
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a text for its own markup, and would not escape it.

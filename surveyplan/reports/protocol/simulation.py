@@ -12,6 +12,7 @@ def write_simulation(writer: Writer) -> None:
         say("simulation.intro", surveys=simulation.surveys),
         say(f"simulation.{kind}", kept=first.kept, error=first.error, promised=simulation.promised),
         say("simulation.worse") if len(scenarios) > 1 else "",
+        keep=125,
     )
     columns = {"prevalence": [wording.percent(each.prevalence) for each in scenarios]}
     if first.icc is not None:

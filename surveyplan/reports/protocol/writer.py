@@ -1,5 +1,6 @@
 """What each section of the protocol writes with."""
 
+import re
 from collections.abc import Sequence
 
 from surveyplan.notes import Step
@@ -10,6 +11,8 @@ from surveyplan.reports.pdf.table import Column, Row
 from surveyplan.reports.protocol.tally import tallies
 from surveyplan.reports.protocol.voice import Voice
 from surveyplan.survey import Survey
+
+_UNBROKEN = re.compile(r"\([^()]{1,22}\)| → |(?<==) (?=[\d±][^ ]*(?: →|$))")
 
 
 class Writer:
@@ -76,4 +79,10 @@ class Writer:
         self.table(caption, columns, rows, *notes)
 
     def step_rows(self, steps: Sequence[Step]) -> list[Row]:
-        return [self.wording.step(step) for step in steps]
+        rows = map(self.wording.step, steps)
+        return [[title, _held_together(formula), _held_together(numbers)] for title, formula, numbers in rows]
+
+
+def _held_together(formula: str) -> str:
+    """So that a line does not break inside a short bracket, or around an arrow."""
+    return _UNBROKEN.sub(lambda part: part[0].replace(" ", "\u00a0"), formula)
