@@ -1,0 +1,1 @@
+"""The questions that the app asks, and how their answers become a plan and back."""

@@ -1,0 +1,448 @@
+"""The questions about the objective and the design."""
+
+from collections.abc import Callable
+
+from surveyplan.frame.guess import Guess
+from surveyplan.plan.checks import RULE_KEYS
+from surveyplan.plan.presets import PRESETS
+from surveyplan.web.form.answers import AREAS, NONE, Answers
+from surveyplan.web.form.field import Field
+
+# On a card, the help follows the title after a bar.
+KINDS = {
+    "herd-prevalence": "Herd prevalence|What share of the herds is infected?",
+    "animal-prevalence": "Animal prevalence|What share of all animals is infected?",
+    "freedom": "Freedom from disease|If it is there, will we find it?",
+    NONE: "No target|I know how many I want to draw.",
+}
+DESIGNS = {
+    "random": "Random|Every {unit} has the same chance. The simplest to defend.",
+    "systematic": "Systematic|At an even step through a sorted list, for an even spread.",
+    "stratified": "Stratified|A draw in each region or class. For a result in each.",
+    "cluster": "Cluster|Whole herds or whole areas. When travel costs most.",
+    "multistage": "Multi-stage|Areas, then {unit}s in them. For a wide territory.",
+}
+METHODS = {"random": "At random", "systematic": "Systematically", "pps": "Larger ones likelier (PPS)"}
+_ROUNDING = {"up": "Up", "nearest": "To the nearest", "down": "Down"}
+_NO_PRESET = {"": "None: my own figures"}
+_EACH_STRATUM = "A line for each stratum: its name, a colon, and"
+
+
+def _reads(key: str) -> Callable[[Answers], bool]:
+    return lambda a: key in RULE_KEYS.get(a.rule, ())
+
+
+def _needs_within(a: Answers) -> bool:
+    is_imperfect = bool(a["test.sensitivity"] or a["test.specificity"]) and a.classifies_herds
+    return a.rule in ("detect", "least-cost") or bool(a.rule and a.kind and (a.freedom or is_imperfect))
+
+
+def _first_rule(a: Answers, _: Guess) -> str:
+    return "fixed" if a.kind == "animal-prevalence" else "detect" if a.has_sizes else NONE
+
+
+OBJECTIVE = (
+    Field(
+        "objective.kind",
+        "What must the survey tell?",
+        kind="cards",
+        options=KINDS,
+        suggest=lambda a, _: "animal-prevalence" if a.one_population else "herd-prevalence",
+    ),
+    Field(
+        "objective.preset",
+        "Preset",
+        "Design prevalences from Regulation (EU) 2020/689. Check them against the law in force.",
+        "choice",
+        _NO_PRESET
+        | {name: p.title for name, p in PRESETS.items() if p.herd_prevalence or p.animal_prevalence},
+        when=lambda a: a.freedom,
+    ),
+    Field(
+        "objective.expected",
+        "Expected prevalence",
+        "If you have no idea, 50% is safest.",
+        suggest="50%",
+        when=lambda a: a.estimates,
+    ),
+    Field(
+        "objective.precision",
+        "Precision",
+        "Plus or minus, in percentage points.",
+        suggest="5%",
+        when=lambda a: a.estimates,
+    ),
+    Field(
+        "objective.herd_prevalence",
+        "Design prevalence",
+        "The share of infected herds that must not go unseen.",
+        suggest="1%",
+        when=lambda a: a.freedom and not a.one_population,
+    ),
+    Field(
+        "objective.animal_prevalence",
+        "Design prevalence",
+        "The share of infected animals that must not go unseen.",
+        suggest="1%",
+        when=lambda a: a.freedom and a.one_population,
+    ),
+    Field(
+        "objective.confidence",
+        "Confidence",
+        "How often such a survey must succeed.",
+        default="95%",
+        suggest="95%",
+        when=lambda a: a.kind,
+    ),
+    Field(
+        "objective.icc",
+        "Clustering in herds (ICC)",
+        "How alike herd mates are, from 0 to 1. Take it from an earlier survey if you can.",
+        suggest="0.2",
+        when=lambda a: a.sized_from_icc and a.kind == "animal-prevalence" and not a.one_population,
+    ),
+    Field(
+        "objective.relative_precision",
+        "Relative precision",
+        "As a share of the prevalence. Clear the precision above to use it.",
+        when=lambda a: a.estimates,
+    ),
+    Field(
+        "objective.design_effect",
+        "Design effect",
+        "Multiplies the size for clustering, in place of an ICC.",
+        when=lambda a: a.estimates,
+    ),
+    Field(
+        "objective.rounding",
+        "Round the infected {unit}s",
+        "Where the design prevalence gives no whole number.",
+        "choice",
+        _ROUNDING,
+        default="up",
+        when=lambda a: a.freedom,
+    ),
+)
+
+DESIGN = (
+    Field("design", "How are the {unit}s drawn?", "", "cards", DESIGNS, suggest="random", in_plan=False),
+    Field(
+        "clusters",
+        "What is taken whole?",
+        "",
+        "choice",
+        {"herds": "Herds: all of their animals", "areas": "Areas: all of their herds"},
+        suggest=lambda a, _: "areas" if a.classifies_herds else "herds",
+        when=lambda a: a.design == "cluster" and not a.one_population,
+        in_plan=False,
+    ),
+    Field("stratify", "Draw within strata too", kind="tick", when=lambda a: a.has_stages, in_plan=False),
+    Field(
+        "strata.by",
+        "Strata",
+        "Each value of this column gets a draw of its own. Tick several to combine them.",
+        "columns",
+        suggest=lambda _, guess: [guess.region] if guess.region else None,
+        when=lambda a: a.stratified,
+    ),
+    Field(
+        "strata.bands",
+        "Size bands start at",
+        "Herd sizes, with spaces between.",
+        "bands",
+        suggest="20 100 500",
+        when=lambda a: a.stratified and a["frame.size"] and a["frame.size"] in a.typed.get("strata.by", []),
+    ),
+    Field(
+        "objective.per",
+        "The objective must hold",
+        "A result for each stratum takes many more {unit}s.",
+        "choice",
+        {"survey": "for the survey as a whole", "stratum": "in each stratum"},
+        default="survey",
+        when=lambda a: a.stratified and a.kind,
+    ),
+    Field(
+        "strata.allocation",
+        "Share out over the strata",
+        "The last three use what you know of each stratum.",
+        "choice",
+        {
+            "proportional": "In proportion to their size",
+            "equal": "Equally",
+            "neyman": "For the best precision (Neyman)",
+            "optimal": "For the least cost (optimal)",
+            "risk": "By risk (freedom)",
+        },
+        default="proportional",
+        when=lambda a: a.shares_out,
+    ),
+    Field(
+        "herds.method",
+        "Draw the {unit}s",
+        "",
+        "choice",
+        METHODS,
+        default="random",
+        when=lambda a: a.asks_method,
+    ),
+    Field(
+        "herds.per_area",
+        "{unit}s in each area",
+        "More areas with fewer {unit}s are more precise.",
+        suggest="5",
+        when=lambda a: a.has_areas and not a.whole_areas,
+    ),
+    Field(
+        "herds.order_by",
+        "Sort the list by",
+        "The sample spreads evenly over these columns, in the order ticked. With none, the identifier sorts.",
+        "columns",
+        suggest=lambda a, guess: [guess.region] if guess.region and a.design == "systematic" else None,
+        when=lambda a: a.method != "random",
+    ),
+    Field(
+        "herds.n",
+        "Number of {unit}s",
+        "Leave blank to have it worked out from the objective.",
+        when=lambda a: not a.has_areas,
+    ),
+    Field(
+        "herds.n_per_stratum",
+        "Number in each stratum",
+        "In place of a total.",
+        when=lambda a: a.stratified and not a.has_areas,
+    ),
+    Field(
+        "herds.response",
+        "Expected response",
+        "Below 100%, more {unit}s are drawn to make up for refusals.",
+        default="100%",
+    ),
+    Field(
+        "herds.reserves",
+        "Reserves",
+        "Stand-ins, in a fixed order, for {unit}s that drop out.",
+        default="0%",
+        suggest="10%",
+        when=lambda a: not a.whole_areas,
+    ),
+)
+
+STRATA = (
+    Field(
+        "strata.minimum",
+        "Least in a stratum",
+        "Two allow a variance.",
+        default="2",
+        when=lambda a: a.stratified,
+    ),
+    Field(
+        "strata.expected",
+        "Expected prevalence by stratum",
+        f"{_EACH_STRATUM} a share like 30%.",
+        "pairs",
+        when=lambda a: a.stratified and not a.freedom,
+    ),
+    Field(
+        "strata.relative_risk",
+        "Relative risk by stratum",
+        f"{_EACH_STRATUM} a number like 3.",
+        "pairs",
+        when=lambda a: a.stratified and a.freedom and a["objective.per"] != "stratum",
+    ),
+    Field(
+        "strata.response",
+        "Response by stratum",
+        f"{_EACH_STRATUM} a share like 80%.",
+        "pairs",
+        when=lambda a: a.stratified,
+    ),
+    Field(
+        "strata.cost", "Cost by stratum", f"{_EACH_STRATUM} an amount.", "pairs", when=lambda a: a.stratified
+    ),
+)
+
+ANIMALS = (
+    Field(
+        "animals.rule",
+        "How many animals in each herd?",
+        "",
+        "choice",
+        {
+            "detect": "Enough to detect infection in the herd",
+            "fixed": "A fixed number",
+            "fraction": "A share of the herd",
+            "all": "All of them",
+            "table": "By my own table of herd sizes",
+            "least-cost": "Whatever makes the survey cheapest",
+            NONE: "None: one result for the herd, such as bulk milk",
+        },
+        suggest=_first_rule,
+        when=lambda a: not (a.one_population or a.whole_herds),
+    ),
+    Field("animals.n", "Animals in each herd", "A smaller herd gives all.", suggest="10", when=_reads("n")),
+    Field("animals.fraction", "Share of the herd", "Rounded up.", suggest="10%", when=_reads("fraction")),
+    Field(
+        "animals.table",
+        "Animals by herd size",
+        "A line for each band: its largest herd, a colon, and the number to sample. End with “more”.",
+        "table",
+        suggest="14: all\n50: 15\nmore: 20",
+        when=_reads("table"),
+    ),
+    Field(
+        "animals.prevalence",
+        "Prevalence within a herd",
+        "The share of infected animals that must be found.",
+        suggest="20%",
+        when=_needs_within,
+    ),
+    Field(
+        "animals.confidence",
+        "Confidence for each herd",
+        "The chance of a positive in such a herd.",
+        default="95%",
+        suggest="95%",
+        when=lambda a: a.rule == "detect",
+    ),
+    Field(
+        "animals.preset",
+        "Preset within herds",
+        "From Regulation (EU) 2020/689. Check it against the law in force.",
+        "choice",
+        _NO_PRESET | {name: p.title for name, p in PRESETS.items() if p.within_herd_prevalence},
+        when=lambda a: a.rule == "detect",
+    ),
+    Field("animals.minimum", "At least", "Animals in a herd.", when=_reads("minimum")),
+    Field("animals.maximum", "At most", "Animals in a herd.", when=_reads("maximum")),
+    Field(
+        "animals.formula",
+        "Formula",
+        "Cannon and Roe's matches older printed tables.",
+        "choice",
+        {"exact": "Exact", "cannon-roe": "Cannon and Roe"},
+        default="exact",
+        when=_reads("formula"),
+    ),
+    Field(
+        "animals.rounding",
+        "Round the infected animals",
+        "Where the prevalence gives no whole number.",
+        "choice",
+        _ROUNDING,
+        default="up",
+        when=_needs_within,
+    ),
+    Field(
+        "animals.herd_specificity",
+        "Clean herds to pass",
+        "Sets how many reactors a herd may have, for a test with false positives.",
+        when=lambda a: a.rule == "detect" and a["test.specificity"],
+    ),
+    Field(
+        "animals.method",
+        "Draw the ear tags",
+        "",
+        "choice",
+        {"random": "At random", "systematic": "Systematically"},
+        default="random",
+        when=lambda a: a.of_animals and a.rule not in ("", "all"),
+    ),
+)
+
+TEST_AND_COSTS = (
+    Field("test.sensitivity", "Sensitivity", "Infected animals that test positive.", default="100%"),
+    Field("test.specificity", "Specificity", "Clean animals that test negative.", default="100%"),
+    Field(
+        "test.pool_size",
+        "Pool size",
+        "Animals in one test.",
+        default="1",
+        when=lambda a: a.classifies_herds and a.rule,
+    ),
+    Field(
+        "test.herd_sensitivity",
+        "Herd sensitivity",
+        "Only if known directly, as for bulk milk.",
+        when=lambda a: a.classifies_herds and a.rule != "least-cost",
+    ),
+    Field(
+        "test.herd_specificity",
+        "Herd specificity",
+        "Only if known directly.",
+        when=lambda a: a.classifies_herds,
+    ),
+    Field("costs.visit", "Cost of a visit", "For each {unit} that takes part."),
+    Field(
+        "costs.animal",
+        "Cost of an animal",
+        "Sampling and testing.",
+        when=lambda a: a.rule or a.one_population,
+    ),
+    Field("costs.area", "Cost of an area", "Travel to it.", when=lambda a: a.has_areas),
+    Field(
+        "costs.budget",
+        "Budget",
+        "Clear the precision (for freedom, the confidence) to see what it buys.",
+    ),
+    Field(
+        "costs.currency",
+        "Currency",
+        default="EUR",
+        when=lambda a: a["costs.visit"] or a["costs.animal"] or (a.has_areas and a["costs.area"]),
+    ),
+)
+
+
+def area_fields(index: int) -> tuple[Field, ...]:
+    """One stage above the herd."""
+    area, is_first = f"{AREAS}.{index}", index == 0
+    return (
+        Field(
+            f"{area}.by",
+            "Areas" if is_first else "Smaller areas within those",
+            "The column that names them.",
+            "column",
+            suggest=lambda _, guess: guess.municipality if is_first else None,
+            when=lambda a: a.asks_areas if is_first else a.has_areas,
+        ),
+        Field(
+            f"{area}.method",
+            "Draw the areas",
+            "",
+            "choice",
+            METHODS,
+            default="random",
+            suggest=lambda a, _: None if a.whole_areas else "pps",
+            when=lambda a: a.has_areas,
+        ),
+        Field(
+            f"{area}.n",
+            "Number of areas",
+            "Leave blank to have it worked out." if is_first else "In each area of the stage above.",
+            suggest="" if is_first else "3",
+            when=lambda a: a.has_areas,
+        ),
+        Field(
+            f"{area}.n_per_stratum",
+            "Areas in each stratum",
+            "In place of a total.",
+            when=lambda a: a.has_areas and a.stratified and is_first,
+        ),
+        Field(
+            f"{area}.icc",
+            "Clustering in areas (ICC)",
+            "How alike the {unit}s of an area are, from 0 to 1.",
+            suggest="0.05",
+            when=lambda a: a.has_areas and a.sized_from_icc,
+        ),
+        Field(
+            f"{area}.measure",
+            "An area is large by its",
+            "",
+            "choice",
+            {"": "What the survey counts", "herds": "Herds", "animals": "Animals"},
+            when=lambda a: a.has_areas and a[f"{area}.method"] == "pps",
+        ),
+    )

@@ -1,0 +1,55 @@
+"""Errors and notes, for someone who has a form before them and has never seen a plan file."""
+
+import re
+from dataclasses import dataclass
+
+from surveyplan.errors import InputError
+from surveyplan.frame.screening import EXCLUDE_THEM
+
+_IN_A_FORM = (
+    (re.escape(EXCLUDE_THEM), "choose “Leave them out and list them” under “Rows with problems”"),
+    (r"(\w+ = .*? under \[frame\] in a plan, or )?--(sheet|header-row|encoding|separator|decimal|dates) .*?"
+     r"( with a command|(?=\.$))", "see “How the file is read”"),
+    (r"\bset (decimal|encoding)\b", "say so under “How the file is read”"),
+    (r"\b(name them|name the column( of results)?) with --\w+((,| or) --\w+)*", r"\1 under “Columns”"),
+    (r'as in --\w+ ".*"', "under “Columns”"),
+    (r'add blank = .*? to the rule', "say in the rule what to do with a blank cell"),
+    (r"rule with min = 1", "rule of at least 1"),
+    (r"herd_sensitivity under \[test\]", "the herd sensitivity under “The test”"),
+    (r'rule = "[\w-]+" needs the herd sizes', "this rule for the animals needs the herd sizes"),
+    (r'rule = "[\w-]+" needs this key', "this is missing"),
+    (r"this key would be ignored", "this would be ignored"),
+    (r'Write "([\d.,]+%)" or', r"Write \1 or"),
+    (r"--undo takes it back", "Undo takes it back"),
+    (r"such as --reason ", "such as "),
+    (r"Lower n,", "Lower it,"),
+    (r"^Add (it|them)\.$", "Fill it in."),
+    (r"^Remove (it|this key)\.$", "Clear it."),
+)  # fmt: skip
+# A hint that shows how to write a line of a plan, or a command, is of no use here.
+_FOR_A_FILE = re.compile(r"\b[a-z_]+ = |\[\[?[a-z.]+\]|`surveyplan")
+_A_PLAN_KEY = re.compile(r"\[[a-z]+\] |[a-z_]+$")
+
+
+@dataclass(frozen=True)
+class Message:
+    key: str
+    what: str
+    hint: str = ""
+
+
+def plain(text: str) -> str:
+    for pattern, instead in _IN_A_FORM:
+        text = re.sub(pattern, instead, text)
+    return text
+
+
+def messages_of(error: InputError) -> list[Message]:
+    messages = []
+    for each in (error, *error.others):
+        what, hint = plain(each.what), plain(each.hint)
+        is_placed = each.where and not _A_PLAN_KEY.match(each.where)
+        what = f"{each.where}: {what}" if is_placed else what[:1].upper() + what[1:]
+        lines = (line for line in hint.splitlines() if not _FOR_A_FILE.search(line))
+        messages.append(Message(each.key, what, "\n".join(lines)))
+    return messages

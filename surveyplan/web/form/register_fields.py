@@ -1,0 +1,175 @@
+"""The questions about the register, and about the documents of a draw."""
+
+from collections.abc import Callable
+
+from surveyplan.web.form.answers import RULES, Answers
+from surveyplan.web.form.field import Field
+
+_YES_NO = {"true": "Yes", "false": "No"}
+
+COLUMNS = (
+    Field(
+        "frame.rows",
+        "Each row is",
+        "With a list of ear tags, the draw also names the animals.",
+        "choice",
+        {"herds": "a herd", "animals": "an animal"},
+        default="herds",
+        suggest=lambda _, guess: guess.rows if guess.rows == "animals" else "",
+    ),
+    Field(
+        "frame.id",
+        "Identifier",
+        "The herd number or ear tag: different in every row.",
+        "column",
+        default="None: use row numbers",
+        suggest=lambda _, guess: guess.id,
+    ),
+    Field(
+        "frame.size",
+        "Herd size",
+        "The number of animals that could be sampled.",
+        "column",
+        suggest=lambda _, guess: guess.size,
+        when=lambda a: not a.of_animals,
+    ),
+    Field(
+        "frame.herd",
+        "Herd",
+        "The herd that each animal belongs to.",
+        "column",
+        default="None: one population",
+        suggest=lambda _, guess: guess.herd,
+        when=lambda a: a.of_animals,
+    ),
+    Field("frame.vet", "Vet", "Each vet gets a field list.", "column", suggest=lambda _, guess: guess.vet),
+    Field(
+        "frame.on_bad_rows",
+        "Rows with problems",
+        "Rows that are left out are counted in the protocol and listed in the workbook.",
+        "choice",
+        {"stop": "Stop until they are corrected", "exclude": "Leave them out and list them"},
+        default="stop",
+    ),
+)
+
+READING = (
+    Field("frame.sheet", "Sheet", "Where a workbook has several lists.", "text"),
+    Field("frame.header_row", "Header row", "The row with the column names, if it is not found."),
+    Field(
+        "frame.decimal",
+        "Decimal mark",
+        "Decides whether 1.200 is twelve hundred.",
+        "choice",
+        {"": "Detect", ".": "Point (1.5)", ",": "Comma (1,5)"},
+    ),
+    Field(
+        "frame.dates",
+        "Dates",
+        "Decides whether 03/04 is in April.",
+        "choice",
+        {"": "Detect", "day-first": "Day first", "month-first": "Month first"},
+    ),
+    Field(
+        "frame.separator",
+        "Separator",
+        "Between the columns of a text file.",
+        "choice",
+        {"": "Detect", ",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Vertical bar"},
+    ),
+    Field("frame.encoding", "Encoding", "If accents look wrong: utf-8 or cp1252, for example."),
+)
+
+DOCUMENTS = (
+    Field("title", "Title of the survey", "It heads the protocol and the lists.", "text", default="Survey"),
+    Field("protocol.organisation", "Organisation", kind="text"),
+    Field("protocol.disease", "Disease", kind="text"),
+    Field("protocol.period", "Period", kind="text"),
+    Field("protocol.specimen", "Specimen", kind="text"),
+    Field("protocol.contact", "Contact", kind="text"),
+    Field(
+        "language",
+        "Language of the documents",
+        kind="choice",
+        options={"en": "English", "nl": "Nederlands", "fr": "Français"},
+        default="en",
+    ),
+    Field(
+        "seed",
+        "Seed",
+        "Any text. The same seed gives the same sample, so anyone can check the draw. "
+        "Fix it beforehand, and do not try seeds until you like the result.",
+        "text",
+        default="A fresh one is made",
+    ),
+    Field(
+        "protocol.simulate",
+        "Simulation in the protocol",
+        "Prints how often the design keeps its promise on this register.",
+        "choice",
+        _YES_NO,
+        default="false",
+        when=lambda a: a.kind,
+    ),
+    Field("documents.paper", "Paper", "", "choice", {"A4": "A4", "Letter": "Letter"}, default="A4"),
+    Field(
+        "frame.show",
+        "Columns on the field lists",
+        "What a vet needs to find the herd.",
+        "columns",
+        suggest=lambda _, guess: [guess.municipality] if guess.municipality else None,
+    ),
+    Field("field.language", "Each vet's language", "A column that holds en, nl or fr.", "column"),
+    Field("field.municipality", "Group the protocol's list by", "Usually the municipality.", "column"),
+    Field("field.sheets", "Sampling sheets", "", "choice", {"": "Where there is a vet column"} | _YES_NO),
+    Field("field.labels", "Tube labels", "", "choice", {"": "Automatic"} | _YES_NO),
+    Field("field.tube_prefix", "Start of the tube codes", "Up to 6 capitals and digits."),
+)
+
+CONDITIONS = {
+    "range": ("min", "max"),
+    "one_of": ("one_of",),
+    "none_of": ("none_of",),
+    "age": ("min_age", "max_age", "on"),
+}
+
+
+def rule_fields(index: int) -> tuple[Field, ...]:
+    """One eligibility rule."""
+    rule = f"{RULES}.{index}"
+
+    def under(condition: str) -> Callable[[Answers], bool]:
+        return lambda a: (a[f"{rule}.condition"] or "range") in (condition, "several")
+
+    conditions = {
+        "range": "lies between limits",
+        "one_of": "is one of",
+        "none_of": "is none of",
+        "age": "is a birth date, with an age",
+        "several": "meets several conditions",
+    }
+    blanks = {"": "No special treatment", "keep": "Keep the row", "drop": "Leave the row out"}
+    return (
+        Field(
+            f"{rule}.column",
+            "Keep rows where",
+            kind="column",
+            default="Choose a column",
+            suggest=lambda a, _: a["frame.size"] if index == 0 and not a.of_animals else None,
+        ),
+        Field(f"{rule}.condition", "Condition", "", "choice", conditions, default="range", in_plan=False),
+        Field(
+            f"{rule}.min",
+            "At least",
+            "A number, or a date like 2026-03-31.",
+            suggest=lambda a, _: "1" if a["frame.size"] and a[f"{rule}.column"] == a["frame.size"] else None,
+            when=under("range"),
+        ),
+        Field(f"{rule}.max", "At most", "Blank for no limit.", when=under("range")),
+        Field(f"{rule}.one_of", "Values to keep", kind="values", when=under("one_of")),
+        Field(f"{rule}.none_of", "Values to leave out", kind="values", when=under("none_of")),
+        Field(f"{rule}.min_age", "Aged at least", "Like 24 months.", when=under("age")),
+        Field(f"{rule}.max_age", "Aged at most", "Like 8 years.", when=under("age")),
+        Field(f"{rule}.on", "On the day", "Like 2026-03-31.", when=under("age")),
+        Field(f"{rule}.blank", "If the cell is blank", "", "choice", blanks),
+    )

@@ -1,0 +1,165 @@
+"""Designs simulated on the register, side by side."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from pydantic import TypeAdapter
+
+from surveyplan.errors import InputError
+from surveyplan.notes import Progress
+from surveyplan.plan.model import Plan
+from surveyplan.reports.protocol.summary import design_name
+from surveyplan.runs.compare import Compared, try_plan
+from surveyplan.web.drafts import OpenDraft, save_draft
+from surveyplan.web.form.changes import answered
+from surveyplan.web.form.design_fields import DESIGNS
+from surveyplan.web.form.draft import Draft
+from surveyplan.web.form.messages import messages_of
+from surveyplan.web.form.page import Form, page_of
+from surveyplan.web.pages.design import sized
+from surveyplan.web.pages.editing import edited
+from surveyplan.web.pages.progress import started
+from surveyplan.web.state import Notice, state, worded
+from surveyplan.web.workspace import COMPARED, write_whole
+from surveyplan.wording import load_wording
+
+page = Blueprint("compare", __name__)
+
+_MOST_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int
+    draft: Draft
+    basis: str  # the register and the eligibility that it was simulated on
+    details: str
+    compared: Compared
+
+
+_ROWS = TypeAdapter(list[Row])
+
+
+@page.route("/compare/<survey>", methods=["GET", "POST"])
+def show(survey: str) -> ResponseReturnValue:
+    opened = edited(survey)
+    numbers, error = sized(opened)
+    rows, here = _read(opened), url_for(".show", survey=survey)
+    if request.form.get("simulate") and numbers and numbers.plan.objective:
+        tried = list(_five(opened)) if request.form["simulate"] == "five" else [opened]
+        app = state()
+
+        def work(progress: Progress) -> list[Notice]:
+            notices = []
+            for each in tried:
+                try:
+                    row = _simulated(each, progress)
+                except InputError as refused:
+                    name = DESIGNS.get(each.draft.answers.design, "Design").partition("|")[0]
+                    notices.append(
+                        Notice(f"{name} could not be simulated. {messages_of(refused)[0].what}", True)
+                    )
+                    continue
+                with app.editing:
+                    _add(each, row)
+            return notices
+
+        return started("Simulating surveys", here, here, work)
+    for row in rows:
+        if request.form.get("use") == str(row.number):
+            save_draft(opened.folder, _with_design(opened.draft, row.draft))
+            return redirect(url_for("design.show", survey=survey), 303)
+        if request.form.get("drop") == str(row.number):
+            _write(opened.folder, [each for each in rows if each is not row])
+            return redirect(here, 303)
+    return render_template(
+        "compare.html",
+        step="design",
+        opened=opened,
+        form=Form(opened.draft, opened.register, error),
+        sized=numbers,
+        rows=[(row, worded(row.compared.simulation.notes), _same(row.draft, opened.draft)) for row in rows],
+        basis=_basis(opened),
+    )
+
+
+def _five(opened: OpenDraft) -> Iterator[OpenDraft]:
+    """The same objective under each design, as if its card had been chosen."""
+    for design in DESIGNS:
+        yield replace(opened, draft=answered(opened.draft, {"design": [design]}, opened.guess))
+
+
+def _simulated(opened: OpenDraft, progress: Progress) -> Row:
+    plan = opened.plan()
+    compared = try_plan(
+        design_name(plan, load_wording()), plan, opened.frame(plan), progress=_lower(progress)
+    )
+    return Row(0, opened.draft, _basis(opened), "; ".join(_details(plan)), compared)
+
+
+def _lower(progress: Progress) -> Progress:
+    return lambda task, done, total: progress(task.capitalize(), done, total)
+
+
+def _details(plan: Plan) -> Iterator[str]:
+    """Enough to tell two rows of one design apart."""
+    if plan.objective and plan.objective.expected:
+        yield f"{plan.objective.kind.replace('-', ' ')} of {load_wording().percent(plan.objective.expected)}"
+    if plan.strata:
+        yield f"strata by {', '.join(plan.strata.by)}"
+    if plan.areas:
+        yield f"{plan.herd_stage.per_area or 'some'} {plan.herd_section} in each {plan.areas[-1].by}"
+    if plan.animals and not plan.one_population:
+        rules = {
+            "detect": "enough animals to detect",
+            "fixed": f"{plan.animals.n} animals a herd",
+            "all": "all animals",
+        }
+        yield rules.get(plan.animals.rule or "", f"animals by {plan.animals.rule}")
+
+
+def _part(draft: Draft, name: str) -> dict[str, object]:
+    return {key: value for key, value in draft.settings().items() if page_of(key) == name}
+
+
+def _same(one: Draft, other: Draft) -> bool:
+    return _part(one, "design") == _part(other, "design")
+
+
+def _basis(opened: OpenDraft) -> str:
+    digest = opened.register.table.source.sha256 if opened.register else ""
+    return json.dumps([digest, _part(opened.draft, "register")], sort_keys=True)
+
+
+def _with_design(draft: Draft, other: Draft) -> Draft:
+    """The register's and the documents' answers stay as they are now."""
+    typed, kept = (
+        {key: value for key, value in ours.items() if page_of(key) != "design"}
+        | {key: value for key, value in theirs.items() if page_of(key) == "design"}
+        for ours, theirs in ((draft.typed, other.typed), (draft.kept, other.kept))
+    )
+    return Draft(typed, kept)
+
+
+def _add(opened: OpenDraft, row: Row) -> None:
+    rows = _read(opened)
+    number = max((each.number for each in rows), default=0) + 1
+    others = [each for each in rows if not _same(each.draft, row.draft)]
+    _write(opened.folder, [*others, replace(row, number=number)][-_MOST_ROWS:])
+
+
+def _read(opened: OpenDraft) -> list[Row]:
+    """Nothing is lost with this file that a click cannot make again."""
+    path = opened.folder / COMPARED
+    try:
+        return _ROWS.validate_json(path.read_bytes()) if opened.workspace.holds(path) else []
+    except (FileNotFoundError, ValueError):
+        return []
+
+
+def _write(folder: Path, rows: list[Row]) -> None:
+    write_whole(folder / COMPARED, _ROWS.dump_json(rows))

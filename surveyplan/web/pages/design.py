@@ -1,0 +1,71 @@
+"""The objective and the design, with the numbers that follow from them."""
+
+from dataclasses import dataclass
+
+from flask import Blueprint
+from flask.typing import ResponseReturnValue
+from markupsafe import Markup
+
+from surveyplan.errors import InputError
+from surveyplan.frame.model import Frame
+from surveyplan.plan.model import Plan
+from surveyplan.planning.size import size_survey
+from surveyplan.planning.sizes import Sizes
+from surveyplan.reports.protocol.summary import design_name
+from surveyplan.reports.protocol.takes import take_rows
+from surveyplan.reports.protocol.voice import Voice
+from surveyplan.web.charts import size_chart
+from surveyplan.web.drafts import OpenDraft
+from surveyplan.web.pages.editing import edited, form_page
+from surveyplan.web.state import Notice, worded
+from surveyplan.wording import load_wording
+
+page = Blueprint("design", __name__)
+
+
+@dataclass(frozen=True)
+class Sized:
+    """A valid plan, with what the panel of numbers shows of it."""
+
+    plan: Plan
+    frame: Frame
+    sizes: Sizes
+    say: Voice
+
+    @property
+    def name(self) -> str:
+        return design_name(self.plan, self.say.wording)
+
+    @property
+    def chart(self) -> tuple[str, Markup] | None:
+        return size_chart(self.plan, self.sizes, self.say)
+
+    @property
+    def takes(self) -> list[tuple[str, str]]:
+        return take_rows(self.sizes.takes, self.say.wording) if self.sizes.takes else []
+
+    @property
+    def working(self) -> list[tuple[str, str, str]]:
+        return [self.say.wording.step(step) for step in self.sizes.steps]
+
+    @property
+    def notes(self) -> list[Notice]:
+        # The register's page has told the rest of the frame's notes.
+        of_areas = (note for note in self.frame.summary.notes if note.code.startswith(("areas-", "ordered-")))
+        return worded([*self.sizes.notes, *of_areas])
+
+
+def sized(opened: OpenDraft) -> tuple[Sized | None, InputError | None]:
+    try:
+        plan = opened.plan()
+        frame = opened.frame(plan)
+        return Sized(plan, frame, size_survey(plan, frame), Voice(plan, load_wording())), None
+    except InputError as error:
+        return None, error
+
+
+@page.route("/design/<survey>", methods=["GET", "POST"])
+def show(survey: str) -> ResponseReturnValue:
+    opened = edited(survey)
+    numbers, error = sized(opened)
+    return form_page("design", opened, error, sized=numbers)

@@ -1,0 +1,57 @@
+"""Naming the survey, and drawing it."""
+
+import io
+from contextlib import suppress
+
+from flask import Blueprint, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from surveyplan.errors import InputError
+from surveyplan.notes import Progress
+from surveyplan.plan.files import plan_toml
+from surveyplan.runs.folder import open_run
+from surveyplan.runs.run import run
+from surveyplan.web.drafts import OpenDraft
+from surveyplan.web.pages.design import Sized, sized
+from surveyplan.web.pages.editing import edited, form_page, missing_files, open_draft
+from surveyplan.web.pages.progress import started
+from surveyplan.web.state import Notice, worded
+
+page = Blueprint("draw", __name__)
+
+
+@page.route("/draw/<survey>", methods=["GET", "POST"])
+def show(survey: str) -> ResponseReturnValue:
+    opened = edited(survey)
+    numbers, error = sized(opened)
+    if numbers and request.form.get("go") == "sample" and not missing_files(opened):
+        return _draw(opened, numbers)
+    earlier = {}
+    for folder in opened.workspace.runs(opened.folder):
+        with suppress(InputError):  # its own page says what is wrong with it
+            earlier[opened.workspace.name_of(folder)] = open_run(folder)
+    return form_page("draw", opened, error, sized=numbers, earlier=earlier)
+
+
+@page.get("/plan/<survey>")
+def plan(survey: str) -> ResponseReturnValue:
+    text = plan_toml(open_draft(survey).plan())
+    return send_file(
+        io.BytesIO(text.encode()), "application/toml", as_attachment=True, download_name="plan.toml"
+    )
+
+
+def _draw(opened: OpenDraft, numbers: Sized) -> ResponseReturnValue:
+    folder = opened.workspace.new_run(opened.folder)
+
+    def work(progress: Progress) -> list[Notice]:
+        progress("Drawing, and writing the protocol", 0, 0)
+        try:
+            done = run(numbers.plan, folder, frame=numbers.frame, progress=progress)
+        finally:
+            with suppress(OSError):  # a draw that failed leaves it empty
+                folder.rmdir()
+        return worded(note for note in done.notes if note not in done.survey.notes)
+
+    then = url_for("sample.show", run=opened.workspace.name_of(folder))
+    return started("Drawing the sample", url_for(".show", survey=opened.name), then, work)

@@ -1,0 +1,95 @@
+"""The register: its columns, its problems, and who is eligible. Also the files that a survey takes in."""
+
+import io
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flask import Blueprint, abort, redirect, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from surveyplan.errors import InputError
+from surveyplan.frame.health import list_faults
+from surveyplan.reports.problems import write_problems
+from surveyplan.web.drafts import save_draft
+from surveyplan.web.form.answers import LISTS
+from surveyplan.web.form.page import page_of
+from surveyplan.web.pages.editing import edited, form_page, open_draft
+from surveyplan.web.state import Notice, state, worded
+from surveyplan.web.uploads import FILE_KEY, loaded, stored, with_register
+
+page = Blueprint("register", __name__)
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 5, 40
+
+
+@page.route("/register/<survey>", methods=["GET", "POST"])
+def show(survey: str) -> ResponseReturnValue:
+    opened = edited(survey)
+    register, health, frame, error = opened.register, None, None, None
+    try:
+        plan = opened.frame_plan()
+        try:
+            frame = opened.frame(plan).summary
+        finally:
+            health = register.health(plan.frame) if register else None
+    except InputError as refused:
+        error = refused if register or not isinstance(opened.reading, InputError) else opened.reading
+    kept = opened.draft.kept
+    lists = {
+        key.removesuffix(".file"): kept[key]
+        for key in kept
+        if key.startswith(LISTS) and key.endswith(".file")
+    }
+    return form_page(
+        "register",
+        opened,
+        error,
+        table=register and register.table,
+        preview=register and register.table.cells[:_PREVIEW_ROWS, :_PREVIEW_COLUMNS],
+        sheets=getattr(opened.reading, "sheets", ()),
+        health=health,
+        frame=frame,
+        lists=lists,
+        notes=worded(frame.notes if frame else health.notes if health else ()),
+    )
+
+
+@page.get("/problems/<survey>")
+def problems(survey: str) -> ResponseReturnValue:
+    opened = open_draft(survey)
+    plan = opened.frame_plan()
+    register = opened.register or abort(404)
+    health = register.health(plan.frame)
+    with TemporaryDirectory(prefix=".writing-", dir=opened.folder) as scratch:
+        path = Path(scratch) / "problems.xlsx"
+        write_problems(path, health, list_faults(register.table, health))
+        return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)
+
+
+@page.post("/attach/<survey>")
+def attach(survey: str) -> ResponseReturnValue:
+    """The file field's name is "plan", or the plan key that is to name the file."""
+    key, file = next(((key, file) for key, file in request.files.items() if file.filename), ("", None))
+    if file is None or not (key == "plan" or FILE_KEY.fullmatch(key)) or key == "documents.wording":
+        abort(400)
+    name, content = file.filename or "", file.read()
+    with state().editing:
+        opened = open_draft(survey)
+        folder, draft = opened.folder, opened.draft
+        notices: list[Notice] = []
+        if key == "plan":
+            new, notices = loaded(name, content)
+            if new.register != draft.register:
+                notices.append(Notice(f"The plan names “{new.register}”; “{draft.register}” is used.", True))
+            save_draft(folder, replace(new, kept={**new.kept, "frame.file": draft.register}))
+            notices.insert(0, Notice("The plan is loaded."))
+        elif key == "frame.file":
+            folder, notices = with_register(opened, name, content)
+        else:
+            save_draft(
+                folder,
+                replace(draft, kept={**draft.kept, key: stored(opened.workspace, folder, name, content)}),
+            )
+    back = "register" if key == "plan" else page_of(key)
+    return redirect(url_for(f"{back}.show", survey=folder.name, told=state().tell(notices)), 303)

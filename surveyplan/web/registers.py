@@ -1,0 +1,60 @@
+"""Registers stay in memory once read, so that a change in a form costs no reading."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+from surveyplan.frame.guess import Guess, guess_columns
+from surveyplan.frame.health import Health, inspect_table
+from surveyplan.plan.model import FrameSection, Plan
+from surveyplan.tables.categories import read_categories
+from surveyplan.tables.model import Table
+from surveyplan.tables.read import read_table
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    table: Table
+    _values: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    _health: dict[tuple[str | None, ...], Health] = field(default_factory=dict)
+
+    @cached_property
+    def guess(self) -> Guess:
+        return guess_columns(self.table)
+
+    def values(self, header: str) -> tuple[str, ...]:
+        """The different values of a column."""
+        if header not in self._values:
+            column = self.table.cells[header]
+            filled = column.filter(column != "")
+            self._values[header] = tuple(read_categories(filled).names) if len(filled) else ()
+        return self._values[header]
+
+    def health(self, frame: FrameSection) -> Health:
+        key = (frame.id, frame.size, frame.vet, frame.herd, frame.decimal)
+        if key not in self._health:
+            self._health[key] = inspect_table(
+                self.table, frame.id, frame.size, vet=frame.vet, herd=frame.herd, decimal=frame.decimal
+            )
+        return self._health[key]
+
+
+def open_register(plan: Plan) -> Register:
+    frame, path = plan.frame, plan.path(plan.frame.file)
+    stat = path.stat() if path.is_file() else None
+    version = (stat.st_mtime_ns, stat.st_size, stat.st_ino) if stat else ()
+    return _read(path, version, frame.sheet, frame.header_row, frame.encoding, frame.separator)
+
+
+@lru_cache(maxsize=3)
+def _read(
+    path: Path,
+    version: tuple[int, ...],
+    sheet: str | None,
+    header_row: int | None,
+    encoding: str | None,
+    separator: str | None,
+) -> Register:
+    return Register(
+        read_table(path, sheet=sheet, header_row=header_row, encoding=encoding, separator=separator)
+    )
