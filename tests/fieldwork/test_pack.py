@@ -61,6 +61,13 @@ def test_following_the_sheet_gives_its_worked_line(tmp_path):
         assert f"sample 5, with interval {size // 5} and start {start}." in page
 
 
+def test_without_sheets_the_workbook_has_the_start_numbers(tmp_path):
+    _, field, _ = pack(tmp_path, herds([47]), herds={"n": 1}, animals=FIVE, field=FULL)
+    sheet = pdf_pages(field / "list.pdf")[2]
+    pack(tmp_path, herds([47]), herds={"n": 1}, animals=FIVE)
+    assert f"100,000) {tabs(field / 'list.xlsx')['Herds'][0]['Start numbers']} Sample" in sheet
+
+
 @pytest.mark.parametrize(("paper", "per_page"), [("A4", 40), ("Letter", 30)])
 @pytest.mark.parametrize("prefix", [None, "AUJ026"])
 def test_a_decoder_reads_every_barcode(tmp_path, paper, per_page, prefix):

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
+from textwrap import wrap
 
 from surveyplan.fieldwork.picking import starts_of
-from surveyplan.fieldwork.visits import take_rows
 from surveyplan.reports.field import instructions
 from surveyplan.reports.field.contents import FieldList, Pack
 from surveyplan.reports.workbook import Cell, Sheet, write_workbook
 from surveyplan.selection.sample import DrawnHerd
 from surveyplan.sizing.takes import Takes
 from surveyplan.wording import Wording
+
+_LINE = 90  # characters
 
 _Field = tuple[str, Callable[[DrawnHerd], Cell]]
 
@@ -59,18 +61,20 @@ def _herds(contents: FieldList) -> Sheet:
     fields = herd_fields(pack, wording)
     if contents.called_up:
         fields.insert(1, (wording("field.column.status"), contents.status))
-    if pack.way == "count":
+    if pack.way == "count" and not pack.sheets:
         seed = pack.survey.sample.seed
         fields.append(
             (wording("field.column.starts"), lambda herd: instructions.starts_text(starts_of(seed, herd)))
         )
     header = [title for title, _ in fields]
     rows = [[cell(herd) for _, cell in fields] for herd in contents.herds]
+    # Start numbers must not be cut off by the next column.
+    widths = {len(header) - 1: max((len(str(row[-1])) for row in rows), default=0) + 8.0}
     if not pack.by_vet:
         # The one list stays with the coordinator, who has the results workbook to fill in.
-        return Sheet(pack.list_title(wording), header, rows)
+        return Sheet(pack.list_title(wording), header, rows, widths=widths)
     entries = ["date", *(["present", "sampled"] if pack.within_herds else []), "remarks"]
-    return _with_entries(contents, pack.list_title(wording), header, rows, entries)
+    return _with_entries(contents, Sheet(pack.list_title(wording), header, rows, widths=widths), entries)
 
 
 def _tubes(contents: FieldList) -> Sheet:
@@ -85,32 +89,28 @@ def _tubes(contents: FieldList) -> Sheet:
     names = ["tube", "herd", "use", *["pool"] * pooled, *["ear-tag"] * tagged]
     header = [wording(f"field.column.{name}") for name in names]
     entries = ["remarks"] if tagged else ["ear-tag-remarks"]
-    return _with_entries(contents, wording("field.tab.tubes"), header, rows, entries)
+    return _with_entries(contents, Sheet(wording("field.tab.tubes"), header, rows), entries)
 
 
-def _with_entries(
-    contents: FieldList, name: str, header: list[str], rows: list[list[Cell]], entries: Sequence[str]
-) -> Sheet:
-    """A sheet that ends in columns to fill in, the last of them for text."""
-    places = range(len(header), len(header) + len(entries))
+def _with_entries(contents: FieldList, sheet: Sheet, entries: Sequence[str]) -> Sheet:
+    """The sheet with columns to fill in at its end, the last of them for text."""
+    places = range(len(sheet.header), len(sheet.header) + len(entries))
     return Sheet(
-        name,
-        [*header, *(contents.wording(f"field.column.{entry}") for entry in entries)],
-        [[*row, *[None] * len(entries)] for row in rows],
+        sheet.name,
+        [*sheet.header, *(contents.wording(f"field.column.{entry}") for entry in entries)],
+        [[*row, *[None] * len(entries)] for row in sheet.rows],
         formats={places[-1]: "@"},
-        widths={places[0]: 14, places[-1]: 32},
+        widths={**sheet.widths, places[0]: 14, places[-1]: 32},
         entry=places,
     )
 
 
 def _takes(contents: FieldList, takes: Takes) -> Sheet:
     wording = contents.wording
-    rows: list[list[Cell]] = [
-        [row.low, row.high, row.take or wording("field.all")] for row in take_rows(takes)
-    ]
+    rows: list[Sequence[Cell]] = [*instructions.take_cells(takes, wording)]
     if beyond := instructions.beyond_table(takes, wording):
         rows.append([beyond])
-    header = [wording(f"field.takes.{name}") for name in ("low", "high", "take")]
+    header = [wording("field.takes.present"), wording("field.takes.take")]
     return Sheet(wording("field.tab.takes"), header, rows, widths={0: 22}, filter=False, frozen_columns=0)
 
 
@@ -121,5 +121,6 @@ def _instructions(contents: FieldList) -> Sheet:
     if example := instructions.example(contents):
         rows.append((wording("field.steps.example-title"), example))
     header = [wording("field.steps.title"), f"{contents.title} · {contents.pack.survey.plan.title}"]
-    name = wording("field.steps.title")
-    return Sheet(name, header, rows, widths={0: 18, 1: 100}, wrap=[1], filter=False, frozen_columns=0)
+    # A row for each line, since not every program makes a row taller to fit wrapped text.
+    lines = [("" if at else label, line) for label, text in rows for at, line in enumerate(wrap(text, _LINE))]
+    return Sheet(header[0], header, lines, widths={1: _LINE + 5}, filter=False, frozen_columns=0)
