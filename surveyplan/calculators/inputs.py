@@ -84,7 +84,7 @@ class Input:
             case "number":
                 return _number(text)
             case "proportion":
-                return parse_proportion(text, bare_one=self.bare_one)
+                return _proportion(text, self.bare_one)
             case "choice":
                 return _choice(text, self.choices)
             case "flag":
@@ -136,6 +136,13 @@ def _number(text: str) -> float:
         size = "large" if abs(number) > 1 else "close to zero"
         raise InputError(f"{text} is too {size}.", hint="Check the figure and its unit.")
     return number
+
+
+def _proportion(text: str, bare_one: bool) -> float:
+    share = parse_proportion(text, bare_one=bare_one)
+    if 0 < min(share, 1 - share) < 1e-11:
+        raise InputError(f"{text} is too close to {round(share):.0%} to compute with.", hint="Round it.")
+    return share
 
 
 def _choice(text: str, choices: tuple[str, ...]) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surveyplan.epi.checks import check_amounts, check_counts, check_part
+from surveyplan.epi.estimates import highest_share
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.sizing.basics import Floats, check_count, check_share, round_up
@@ -61,7 +62,7 @@ def reed_frost(
         new = now.susceptible * _any_of(contact, now.infectious)
         course.append(Moment(now.time + 1, now.susceptible - new, new, now.immune + now.infectious))
     r = contact * start
-    takes_off = _fixed_point(lambda chance: _any_of(contact * chance, start)) if r > 1 else 0.0
+    takes_off = highest_share(lambda chance: chance <= _any_of(contact * chance, start)) if r > 1 else 0.0
     peak = max(course, key=lambda moment: moment.infectious)
     coverage = _critical_coverage(contact * (population - infectious - immune), efficacy)
     notes = (Note("course-cut", {"steps": MOST_STEPS}),) if now.infectious >= _OVER else ()
@@ -115,7 +116,9 @@ def sir(
     # The first case meets the others, not itself: so R is R₀ in a herd without immunity.
     others = population - infectious
     r = r0 * start / others
-    struck = _fixed_point(lambda share: -math.expm1(-r0 * (infectious + share * start) / population))
+    struck = highest_share(
+        lambda share: share <= -math.expm1(-r0 * (infectious + share * start) / population)
+    )
     return Epidemic(
         r0,
         r,
@@ -147,15 +150,6 @@ def _critical_coverage(r: float, efficacy: float) -> float:
 
 def _any_of(chance: float, trials: float) -> float:
     return 1.0 if chance == 1 else -math.expm1(trials * math.log1p(-chance))
-
-
-def _fixed_point(rising: Callable[[float], float]) -> float:
-    """The largest x from 0 to 1 with rising(x) = x, for a concave function."""
-    low, high = 0.0, 1.0
-    for _ in range(100):
-        middle = (low + high) / 2
-        low, high = (middle, high) if rising(middle) >= middle else (low, middle)
-    return low
 
 
 def _solve(r0: float, s: float, i: float, over: float) -> tuple[Callable[[Floats], Floats], float, float]:

@@ -1,6 +1,7 @@
 """Estimates with their limits, and tests. scipy is imported late, as it is slow to load."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from surveyplan.sizing.basics import z_value
@@ -41,6 +42,15 @@ def quotient(top: float, bottom: float) -> float | None:
     return top / bottom if bottom else math.inf if top else None
 
 
+def highest_share(holds: Callable[[float], bool]) -> float:
+    """Where, from 0 to 1, something stops holding."""
+    low, high = 0.0, 1.0
+    for _ in range(80):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
 def wald(estimate: float, variance: float, confidence: float, method: str) -> Estimate:
     """Without variance there are no limits: a width of 0 would claim certainty."""
     if variance <= 0:
@@ -66,13 +76,14 @@ def wilson_limits(cases: float, total: float, confidence: float) -> tuple[float,
 
 
 def exact_limits(cases: float, total: float, confidence: float) -> tuple[float, float]:
-    """Clopper and Pearson's limits."""
-    from scipy.special import betaincinv
+    """Clopper and Pearson's limits. scipy's inverse of betainc goes astray at 1,000 cases in 100 million."""
+    from scipy.special import betainc
 
     tail = (1 - confidence) / 2
-    lower = betaincinv(cases, total - cases + 1, tail) if cases else 0
-    upper = betaincinv(cases + 1, total - cases, 1 - tail) if cases < total else 1
-    return float(lower), float(upper)
+    others = total - cases
+    lower = highest_share(lambda p: bool(betainc(cases, others + 1, p) < tail)) if cases else 0.0
+    upper = highest_share(lambda p: bool(betainc(cases + 1, others, p) < 1 - tail)) if others > 0 else 1.0
+    return lower, upper
 
 
 def exact_proportion(cases: float, total: float, confidence: float) -> Estimate:

@@ -81,9 +81,7 @@ def stratified_cohort(strata: Mapping[str, Sequence[float]], confidence: float =
     p = sum((n1**2 * b - n0**2 * a + n1 * n0 * (n0 - n1) / 2) / n**2 for a, b, n1, n0, n in rows)
     q = sum((a * (n0 - b) + b * (n1 - a)) / (2 * n) for a, b, n1, n0, n in rows)
     difference = wald(gap, (gap * p + q) / weight**2, confidence, _METHOD)
-    return _assemble(
-        tables, risk_ratio, ratio, difference, _wald_homogeneity(used, risk_ratio, ratio), confidence
-    )
+    return _assemble(tables, risk_ratio, ratio, difference, _wald_homogeneity(used, risk_ratio), confidence)
 
 
 def stratified_rate_cohort(strata: Mapping[str, Sequence[float]], confidence: float = 0.95) -> Stratified:
@@ -101,9 +99,7 @@ def stratified_rate_cohort(strata: Mapping[str, Sequence[float]], confidence: fl
     weight = sum(t1 * t0 / t for _, _, t1, t0, t in rows)
     variance = sum((a * t0**2 + b * t1**2) / t**2 for a, b, t1, t0, t in rows) / weight**2
     difference = wald((top - bottom) / weight, variance, confidence, _METHOD)
-    return _assemble(
-        tables, rate_ratio, ratio, difference, _wald_homogeneity(used, rate_ratio, ratio), confidence
-    )
+    return _assemble(tables, rate_ratio, ratio, difference, _wald_homogeneity(used, rate_ratio), confidence)
 
 
 def _checked(
@@ -188,14 +184,12 @@ def _naming(code: str, names: list[str]) -> list[Note]:
     return [Note(code, {"count": len(names), "strata": shown})] if names else []
 
 
-def _wald_homogeneity(
-    tables: Sequence[Cells], ratio_of: Callable[..., Ratio | None], pooled: Estimate
-) -> ChiSquare | None:
-    if len(tables) < 2 or not pooled.estimate or pooled.estimate == math.inf:
+def _wald_homogeneity(tables: Sequence[Cells], ratio_of: Callable[..., Ratio | None]) -> ChiSquare | None:
+    if len(tables) < 2:
         return None
-    ratios = [ratio for table in tables if (ratio := ratio_of(*table))]
-    statistic = sum(math.log(each.value / pooled.estimate) ** 2 / each.log_variance for each in ratios)
-    return chi_square(statistic, len(tables) - 1, "Wald")
+    logs = [(math.log(own.value), 1 / own.log_variance) for table in tables if (own := ratio_of(*table))]
+    mean = sum(log * weight for log, weight in logs) / sum(weight for _, weight in logs)
+    return chi_square(sum(weight * (log - mean) ** 2 for log, weight in logs), len(tables) - 1, "Wald")
 
 
 def _breslow_day(tables: Sequence[Cells], ratio: float) -> ChiSquare | None:
