@@ -30,7 +30,7 @@ def apply_list(listed: Table, frame: FrameSection, index: int, ids: Sequence[pl.
     column, loose = max(columns, key=lambda each: each[1].is_in(_loose(names).implode()).sum())
 
     file = listed.source.name
-    notes = [note for note in listed.notes if note.warning]
+    notes = [note for note in listed.notes if note.warning and note.code != "encoding-guessed"]
     removed = column.is_in(names.implode())
     absent = names.filter(~names.is_in(column.implode())).sort()
     if len(absent):

@@ -1,6 +1,5 @@
 """The workbook of a register's problems, to work through or to send to its keeper."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import polars as pl
@@ -13,9 +12,9 @@ from surveyplan.wording import load_wording
 def write_problems(path: Path, health: Health, faults: pl.DataFrame) -> None:
     """`faults` is what `list_faults` gives. The workbook is in English, as errors are."""
     wording, source = load_wording(), health.source
-    summary: list[Sequence[str | int | None]] = [
-        *(("Problem", each.column, each.count, each.message) for each in health.findings),
-        *(("Warning" if each.warning else "Note", None, None, wording.note(each)) for each in health.notes),
+    summary = [
+        *(("Problem", each.message.replace("\n", " ")) for each in health.findings),
+        *(("Warning" if each.warning else "Note", wording.note(each)) for each in health.notes),
     ]
     about = {
         "File": source.name,
@@ -31,7 +30,7 @@ def write_problems(path: Path, health: Health, faults: pl.DataFrame) -> None:
     }
     sheets = [
         Sheet("Problems", [name.capitalize() for name in faults.columns], faults.rows(), widths={5: 90}),
-        Sheet("Summary", ["Kind", "Column", "Cells", "What to do"], summary, widths={3: 110}, wrap=[3]),
+        Sheet("Summary", ["Kind", "Message"], summary, widths={1: 200}),
         Sheet(
             "Register",
             ["Item", "Value"],

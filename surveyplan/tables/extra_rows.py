@@ -99,12 +99,11 @@ def _subtotals(body: Grid, core: Sequence[int]) -> list[int]:
     suspects = np.flatnonzero(gaps)
     labelled = np.zeros(len(suspects), dtype=bool)
     for place in places[: core[0] + 3] if len(suspects) else ():
-        labelled |= body.columns[place].gather(suspects).str.contains(_LABEL).to_numpy()
+        labelled |= body.columns[place].gather(suspects).str.contains(f"(?i){_TOTAL}").to_numpy()
     suspects = suspects[labelled]
-    if len(suspects) > max(1, len(body.rows) / 2):
-        return []
     rows = body.take(suspects).texts(0, len(suspects))
-    return [index for index, row in zip(suspects.tolist(), rows, strict=True) if _is_subtotal(row)]
+    found = [index for index, row in zip(suspects.tolist(), rows, strict=True) if _is_subtotal(row)]
+    return found if len(found) <= len(body.rows) / 2 else []
 
 
 def _is_subtotal(row: Row) -> bool:

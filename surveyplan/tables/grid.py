@@ -73,6 +73,11 @@ class Sheet:
     read: Callable[[], Grid]
 
 
+def is_plain(utf8: bytes) -> bool:
+    """Whether it is sure to hold no loose accent, odd space or unseen mark, going by their first bytes."""
+    return not any(first in utf8 for first in b"\r\xc2\xcc\xcd\xe2\xe3\xef")
+
+
 def trimmed(texts: pl.Series, *, plain: bool = False) -> pl.Series:
     """Without stray spaces, and with one form for what looks alike unless known to be `plain`."""
     texts = texts.fill_null("").str.strip_chars(_STRAY)

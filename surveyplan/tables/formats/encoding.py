@@ -3,6 +3,7 @@
 import codecs
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
@@ -121,14 +122,14 @@ def _undecodable(content: bytes, name: str) -> InputError:
 
 
 def _foreign_words(content: bytes) -> list[bytes]:
-    """The first thousands of different words that are not ASCII."""
+    """The first thousand or so different words that are not ASCII."""
     words: dict[bytes, None] = {}
-    for at in range(0, len(content), 1 << 16):
-        if not content[at : at + (1 << 16)].isascii():
-            found = re.findall(rb"[A-Za-z\x80-\xff]+", content[at : at + (1 << 16) + 200])
-            words |= dict.fromkeys(word for word in found if not word.isascii())
-            if len(words) > 3000:
-                break
+    pieces = (content[at : at + (1 << 16)] for at in range(0, len(content), 1 << 16))
+    for piece in islice((piece for piece in pieces if not piece.isascii()), 100):
+        found = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", piece))
+        words |= dict.fromkeys(word for word in found if not word.isascii())
+        if len(words) > 1000:
+            break
     return list(words)
 
 

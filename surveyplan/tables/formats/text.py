@@ -14,7 +14,7 @@ from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.tables import limits
 from surveyplan.tables.formats.encoding import Decoded
-from surveyplan.tables.grid import Grid, trimmed
+from surveyplan.tables.grid import Grid, is_plain, trimmed
 from surveyplan.tables.model import Indices, first_few
 
 _SEPARATORS = "\t;|,"  # on a tie the first wins, as a comma is the likeliest to stand within values
@@ -47,14 +47,15 @@ def read_text(decoded: Decoded, separator: str | None) -> Grid:
     cells = pl.concat([rows for rows, _ in pieces], how="diagonal")
     del pieces
 
-    has_quotes, plain = b'"' in data, data.isascii()
-    has_formulas = has_quotes and b'="' in data
+    has_quotes, plain = b'"' in data, is_plain(data)
+    has_breaks = has_quotes and data.count(b"\n") > len(fields) - (not data.endswith(b"\n"))
+    has_formulas = has_quotes and b"=" in data and b'="' in data
     columns, swallowing = {}, []
     for place, name in enumerate(cells.columns, 1):
         column = trimmed(cells.drop_in_place(name), plain=plain).rechunk()
         # ="0000123" is how programs make Excel keep the zeros.
         columns[place] = column.str.replace(r'^="([^"]*)"$', "${1}") if has_formulas else column
-        swallowing += _swallowing(column, separator, fields) if has_quotes else []
+        swallowing += _swallowing(column, separator, fields) if has_breaks else []
     notes = decoded.notes
     if swallowing:
         notes += (Note("rows-within-quotes", {"rows": first_few(sorted(swallowing), len(swallowing))}),)

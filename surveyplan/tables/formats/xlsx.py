@@ -17,7 +17,7 @@ from surveyplan.tables.formats.number_formats import PLAIN, iso_moment, style_of
 from surveyplan.tables.formats.package import Package
 from surveyplan.tables.formats.xlsx_plain import cell_place, plain_blocks
 from surveyplan.tables.formats.xlsx_scan import Block, NotPlain, Values
-from surveyplan.tables.grid import Grid, Sheet, trimmed
+from surveyplan.tables.grid import Grid, Sheet, is_plain, trimmed
 from surveyplan.tables.limits import check_strings
 from surveyplan.tables.model import NO_VALUE
 
@@ -72,7 +72,9 @@ def _shared_strings(package: Package, part: str | None) -> pl.Series:
     def read(blocks: Iterable[bytes]) -> pl.Series:
         parts, count = [pl.Series(dtype=pl.String)], 0
         for block in blocks:
-            parts.append(trimmed(xlsx_scan.scan_strings(block)))
+            # An escape, &#160; or _x00A0_, may stand for anything.
+            plain = is_plain(block) and b"#" not in block and b"_" not in block
+            parts.append(trimmed(xlsx_scan.scan_strings(block), plain=plain))
             count += len(parts[-1])
             check_strings(count)
         return pl.concat(parts)
@@ -105,11 +107,13 @@ def _grid(workbook: _Workbook, part: str) -> Grid:
 def _blocks(stream: IO[bytes], element: bytes, last_tag: bytes, merged: list[str]) -> Iterator[bytes]:
     """The content of `element`, cut after a `last_tag`. The merged ranges after it are added to `merged`."""
     rest = stream.read(_BLOCK)
-    opening = re.search(b"<" + element + rb"(\s[^>]*)?(?<!/)>", rest)
+    opening = re.search(rb"<(\w+:)?" + element + rb"(\s[^>]*)?(?<!/)>", rest)
     if not opening or re.search(rb"<!|encoding=.(?!utf-8)", rest[: opening.start()], re.IGNORECASE):
         raise NotPlain
     rest = rest[opening.end() :]
     while True:
+        if prefix := opening[1]:  # as in <x:row>, which libraries for .NET write
+            rest = rest.replace(b"<" + prefix, b"<").replace(b"</" + prefix, b"</")
         piece = stream.read(_BLOCK)
         cut = rest.rfind(last_tag) + len(last_tag) if last_tag in rest else 0
         if cut:
