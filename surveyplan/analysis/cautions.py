@@ -15,6 +15,8 @@ from surveyplan.survey import Survey
 
 LOW_RESPONSE = 0.8
 FEW_CLUSTERS = 8
+# A herd is heavy with more than this share of the animals' weight, and this many times the mean.
+HEAVY_SHARE, HEAVY_TIMES = 0.1, 4
 _MOST_NAMED = 8
 
 Notes = Iterator[Note]
@@ -104,6 +106,12 @@ def _clusters(survey: Survey, responding: Sequence[HerdOutcome], measures: Measu
     clusters = len(set(design.units[0].tolist()))
     if (survey.plan.areas or measures.animals) and by_chance.any() and clusters < FEW_CLUSTERS:
         yield Note("analysis-few-clusters", {"count": clusters})
+    if (animals := measures.animals) and by_chance.any() and survey.plan.kind != "freedom":
+        weights = animals.design.weights * animals.tally.counted
+        shares = weights / weights.sum() * (animals.design.fractions < 1).any(axis=0)
+        if shares.max() > max(HEAVY_SHARE, HEAVY_TIMES / len(shares)):
+            herd = responding[int(shares.argmax())].herd
+            yield Note("analysis-heavy-herd", {"herd": herd.id, "share": float(shares.max())})
 
 
 def _missing_estimates(survey: Survey, estimates: Estimates, measures: Measures) -> Notes:
@@ -124,12 +132,11 @@ def _limits(estimates: Estimates) -> Notes:
     def both(findings: Findings) -> list[Prevalence]:
         return [each for each in (findings.herd_prevalence, findings.animal_prevalence) if each]
 
-    # In a freedom survey all results are expected to be negative.
-    if estimates.freedom is None:
-        for name in ("herd", "animal"):
-            prevalence = getattr(estimates, f"{name}_prevalence")
-            if prevalence and prevalence.true and prevalence.true.limited:
-                end = "low" if prevalence.true.estimate == 0 else "high"
-                yield Note(f"analysis-limited-{name}-{end}", {"apparent": prevalence.estimate})
-        limited = (s.name for s in estimates.strata if any(p.true and p.true.limited for p in both(s)))
-        yield from _naming("limited-strata", limited, warning=False)
+    for name in ("herd", "animal"):
+        prevalence = getattr(estimates, f"{name}_prevalence")
+        if prevalence and prevalence.true and prevalence.true.limited:
+            code = f"analysis-limited-{name}-{'low' if prevalence.true.estimate == 0 else 'high'}"
+            # A freedom survey hopes for just this.
+            yield Note(code, {"apparent": prevalence.estimate}, warning=estimates.freedom is None)
+    limited = (each.name for each in estimates.strata if any(p.true and p.true.limited for p in both(each)))
+    yield from _naming("limited-strata", limited, warning=False)

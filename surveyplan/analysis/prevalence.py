@@ -51,8 +51,12 @@ class _Uncertainty:
     def interval(self, share: float, confidence: float) -> tuple[float, float]:
         # One positive with a small weight must not rule out more than no positive at all would.
         lower, upper = beta_interval(share, self.spread, confidence)
-        at_none, at_all = (beta_interval(end, self.assumed, confidence) for end in (0, 1))
-        return min(lower, at_all[0]), max(upper, at_none[1])
+        unseen = self.unseen(confidence)
+        return min(lower, 1 - unseen), max(upper, unseen)
+
+    def unseen(self, confidence: float) -> float:
+        """The upper limit, had no result been positive."""
+        return beta_interval(0, self.assumed, confidence)[1]
 
 
 def prevalence_of(measure: Measure, confidence: float) -> Prevalence | None:
@@ -106,10 +110,13 @@ def _corrected(
     errors = _error_share(raw, sensitivity, specificity) / apparent.population
     share, variance = apparent.estimate, uncertainty.variance
     wider = _Uncertainty(variance, uncertainty.spread + errors, uncertainty.assumed + errors)
-    estimate, lower, upper = (
-        min(max(true_prevalence(value, sensitivity, specificity), 0.0), 1.0)
-        for value in (share, *wider.interval(share, confidence))
+    lower, upper = (
+        true_prevalence(end, sensitivity, specificity) for end in wider.interval(share, confidence)
     )
+    # Results beyond what the test can give speak against its figures. They do not make the estimate sure.
+    lower = min(lower, true_prevalence(1 - wider.unseen(confidence), 1, specificity))
+    upper = max(upper, true_prevalence(wider.unseen(confidence), sensitivity, 1))
+    estimate, lower, upper = (min(max(value, 0.0), 1.0) for value in (raw, lower, upper))
     se = None if variance is None else math.sqrt(variance + errors * share * (1 - share)) / power
     return Corrected(estimate, se, lower, upper, sensitivity, specificity, abs(raw - estimate) > 1e-9)
 

@@ -7,6 +7,7 @@ from surveyplan.results.rows import Rows
 from surveyplan.tables.model import Mask
 
 _TESTED, _POSITIVE = "the number tested", "the number positive"
+MOST_TESTED = 1_000_000
 
 
 def read_per_herd(rows: Rows, rule: DoubtfulRule) -> dict[str, HerdResult]:
@@ -39,6 +40,8 @@ def read_per_herd(rows: Rows, rule: DoubtfulRule) -> dict[str, HerdResult]:
     refuse(
         layout.present, tested > present, "the number present", "is {value}, which is fewer than were tested"
     )
+    too_many = f"is {{value}}, but one herd can have {MOST_TESTED:,} results at most"
+    refuse(layout.tested or layout.negative, tested > MOST_TESTED, _TESTED, too_many)
     if rows.survey.plan.one_population:
         refuse(layout.tested, tested > 1, _TESTED, "is {value}, but each id of this survey is one animal")
     rows.stop_at_faults()

@@ -76,7 +76,8 @@ class _Report:
             figures += [
                 (percent(wording, line.value.estimate), f"{line.name(wording)}\n{self._interval_of(line)}")
                 for line in lines_of(estimates)
-                if line.measure in ("herd", "animal", f"true-{self._main}")
+                if line.measure in ("herd", "animal")
+                or (line.measure == f"true-{self._main}" and not plan.test.perfect)
             ]
         document.key_figures(figures)
         if freedom:
@@ -136,7 +137,8 @@ class _Report:
         estimates, sizes, plan = self.estimates, self.survey.sizes, self.survey.plan
         main: Prevalence | None = getattr(estimates, f"{self._main}_prevalence")
         items = []
-        if main and sizes.expected is not None and sizes.precision is not None:
+        as_planned = plan.objective and plan.objective.confidence == estimates.confidence
+        if main and as_planned and sizes.expected is not None and sizes.precision is not None:
             value = main.true if main.true and not plan.test.perfect else main
             found = {"found": value.estimate, "reached": value.half_width}
             items.append(
