@@ -71,14 +71,14 @@ def versions_written(folder: Path) -> set[tuple[str, str]]:
     return {file for _, entry in read_log(folder) if isinstance(entry, Entry) for file in entry.files.items()}
 
 
-def replace_herd(folder: Path, herd_id: str, reason: str) -> Change:
+def replace_herd(folder: str | Path, herd_id: str, reason: str) -> Change:
     """Record that a herd drops out, and call up the next reserve of its stratum and area, if one is left."""
-    return _change(folder, lambda replay, now: replay.replacement(herd_id, reason, now))
+    return _change(Path(folder), lambda replay, now: replay.replacement(herd_id, reason, now))
 
 
-def undo_replacement(folder: Path, herd_id: str, reason: str = "") -> Change:
+def undo_replacement(folder: str | Path, herd_id: str, reason: str = "") -> Change:
     """Put a herd that dropped out back on its list. The reserve called up for it is a reserve again."""
-    return _change(folder, lambda replay, now: replay.undoing(herd_id, reason, now))
+    return _change(Path(folder), lambda replay, now: replay.undoing(herd_id, reason, now))
 
 
 @contextmanager

@@ -6,8 +6,9 @@ from math import isclose
 from pathlib import Path
 from typing import Literal
 
-from surveyplan.errors import InputError
+from surveyplan.errors import InputError, raise_all
 from surveyplan.frame.read import read_frame
+from surveyplan.plan.checks import find_errors
 from surveyplan.planning.size import size_survey
 from surveyplan.planning.sizes import Sizes
 from surveyplan.reports.csv_files import csv_rows
@@ -61,7 +62,7 @@ def verify(folder: str | Path, *, register: str | Path | None = None) -> Verific
     survey = record.survey if register is None else _with_register(record.survey, Path(register))
     said = "is as the run wrote it" if record.sealed else "was edited: its checksum does not fit"
     checks = [Check("record", record.sealed, f"{RECORD} {said}."), *_inputs(survey)]
-    checks += [_draw(survey, inputs_intact=all(check.ok for check in checks[1:])), *_files(folder, record)]
+    checks += [_draw(survey, intact=all(check.ok for check in checks)), *_files(folder, record)]
     if record.sealed:
         checks += [Check("replacements", False, problem) for problem in check_replacements(folder, survey)]
     return Verification(tuple(checks), survey.fingerprint)
@@ -91,7 +92,7 @@ def _inputs(survey: Survey) -> Iterator[Check]:
             yield Check("register", True, f"{what} {path.name} is the one that was drawn from.")
 
 
-def _draw(survey: Survey, inputs_intact: bool) -> Check:
+def _draw(survey: Survey, intact: bool) -> Check:
     """The recorded sizes are drawn again, so a later correction to a formula cannot fail an old draw."""
     plan, sizes = survey.plan, survey.sizes
     try:
@@ -102,9 +103,16 @@ def _draw(survey: Survey, inputs_intact: bool) -> Check:
                 "draw", False, "The draw cannot be repeated: the strata or stages are not as recorded."
             )
         again = draw_units(plan, frame, sizes)
-        resized = size_survey(plan, frame) if inputs_intact and survey.version == __version__ else sizes
+        resized = sizes
+        if intact and survey.version == __version__:
+            raise_all(find_errors(plan))
+            resized = size_survey(plan, frame)
     except InputError as error:
         return Check("draw", False, f"The draw cannot be repeated: {error.what}")
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        if intact:
+            raise
+        return Check("draw", False, "The draw cannot be repeated: the record does not fit the register.")
     if difference := _difference(survey.sample.listed, again.listed):
         return Check("draw", False, f"Drawing again gives another sample: {difference}.")
     if _numbers(resized) != _numbers(sizes):
