@@ -17,7 +17,7 @@ from surveyplan.wording import Wording, load_wording
 if TYPE_CHECKING:
     import polars as pl
 
-ROWS_LISTED_PER_RULE = 2000  # bad rows are always listed in full
+ROWS_LISTED_PER_RULE = 5000  # bad rows are always listed in full
 
 _CHANCE, _WEIGHT, _SHARE = "0.000000", "0.00", "0.00%"
 

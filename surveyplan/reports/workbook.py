@@ -74,10 +74,16 @@ def sheet_name(name: str, taken: set[str]) -> str:
 
 def _fill(book: Any, page: Any, sheet: Sheet, rows: Sequence[Sequence[Cell]]) -> None:
     heading = {"bold": True, "font_color": WHITE, "bg_color": ACCENT, "text_wrap": True, "valign": "vcenter"}
-    header_format = book.add_format(heading)
+    measured = rows[:: len(rows) // _ROWS_MEASURED + 1]
+    looks = []
     for at, title in enumerate(sheet.header):
-        _write_text(page, 0, at, title, header_format)
-    looks = [_look(sheet, at) for at in range(len(sheet.header))]
+        cells = [row[at] for row in measured if at < len(row) and row[at] is not None]
+        # The indent keeps a header clear of its filter button.
+        numeric = any(isinstance(cell, int | float) for cell in cells)
+        side = {"align": "right", "indent": 2} if numeric else {}
+        _write_text(page, 0, at, title, book.add_format(heading | side))
+        page.set_column(at, at, sheet.widths.get(at) or _width(title, cells) + 2 * numeric)
+        looks.append(_look(sheet, at) | side)
     formats = [book.add_format(look) if look else None for look in looks]
     texts = [book.add_format(look | {"num_format": "@"}) for look in looks]
     dates = [book.add_format({"num_format": "yyyy-mm-dd"} | look) for look in looks]
@@ -94,9 +100,6 @@ def _fill(book: Any, page: Any, sheet: Sheet, rows: Sequence[Sequence[Cell]]) ->
                 page.write_number(number, at, cell, formats[at])
             elif not math.isnan(cell):
                 page.write_string(number, at, "∞" if cell > 0 else "−∞", texts[at])
-    measured = rows[:: len(rows) // _ROWS_MEASURED + 1]
-    for at, title in enumerate(sheet.header):
-        page.set_column(at, at, sheet.widths.get(at) or _width(title, measured, at))
 
 
 def _look(sheet: Sheet, at: int) -> dict[str, object]:
@@ -125,8 +128,7 @@ def _within(text: str, units: int) -> str:
     return text.encode("utf-16-le", "replace")[: 2 * units].decode("utf-16-le", "ignore")
 
 
-def _width(title: str, rows: Sequence[Sequence[Cell]], at: int) -> float:
-    cells = [row[at] for row in rows if at < len(row) and row[at] is not None]
+def _width(title: str, cells: Sequence[Cell]) -> float:
     lengths = [len(f"{cell:,.4f}" if isinstance(cell, float) else str(cell)) for cell in cells]
     # The header leaves room for its filter button.
     return min(_WIDEST, max(8, 1.1 * len(title) + 4, 1.1 * max(lengths, default=0) + 2))

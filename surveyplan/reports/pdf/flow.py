@@ -63,12 +63,12 @@ class Flow:
             registerFont(font)
         # Without a first font of ours, the file would name one that it does not embed.
         options: dict[str, Any] = {"initialFontName": font.fontName, "lang": wording.language}
-        self._canvas: Any = Canvas("", self.paper, **options)
+        self._canvas = Canvas("", self.paper, **options)
         self._canvas.setTitle(_label(title))
         self._canvas.setAuthor(_label(author))
         self._canvas.setSubject("")
         self._canvas.setCreator(f"surveyplan {__version__}")
-        pdf = self._canvas._doc
+        pdf = self._canvas._doc  # type: ignore[attr-defined]
         self._pens = Pen(stationery.regular, pdf), Pen(stationery.bold, pdf)
         self._pages: list[tuple[Page, list[_Bookmark]]] = []
         self.new_page()
@@ -133,7 +133,7 @@ class Flow:
                 canvas.addOutlineEntry(bookmark.title, key, depth)
             canvas.showPage()
         with FONT_LOCK:
-            content = canvas.getpdfdata()
+            content = canvas.getpdfdata()  # type: ignore[no-untyped-call]
         path.write_bytes(content)
         return notes_on_text(self._pens)
 

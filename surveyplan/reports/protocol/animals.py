@@ -19,7 +19,7 @@ def write_animals(writer: Writer) -> None:
         fraction=animals.fraction,
         take=say.count("animals", (takes.bands[-1].take or 0) if takes.bands else 0),
     )
-    classifies = plan.kind != "animal-prevalence" or animals.prevalence is not None
+    classifies = plan.kind in ("herd-prevalence", "freedom") or animals.prevalence is not None
     writer.paragraph(
         rule,
         say("animals.minimum", minimum=animals.minimum) if animals.minimum else "",

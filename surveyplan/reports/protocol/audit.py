@@ -11,6 +11,7 @@ from surveyplan.selection.tickets import ticket
 def write_audit(writer: Writer) -> None:
     survey, plan, say, seed = writer.survey, writer.plan, writer.say, writer.sample.seed
     source = survey.frame.source
+    writer.document.need(90 * MM)  # an auditor reads this section as one
     writer.document.facts(
         [
             (say("audit.seed"), seed),

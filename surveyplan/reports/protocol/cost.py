@@ -14,6 +14,7 @@ def write_cost(writer: Writer) -> None:
         say("cost.drawn", cost=say.money(round(writer.sample.cost)))
         if writer.sample.cost is not None and round(writer.sample.cost) != round(cost.total)
         else "",
+        keep=120,
     )
     varies = bool(plan.strata and plan.strata.cost)
     items = [

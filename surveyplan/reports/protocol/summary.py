@@ -46,10 +46,11 @@ def achievement(survey: Survey, say: Voice) -> str:
         return ""
     if objective.kind == "freedom":
         return say(f"summary.freedom-{objective.per}", confidence=say.at_least(survey.sample.confidence))
+    varies = len({stratum.expected for stratum in sizes.strata}) > 1
     widest = max(stratum.precision or 0 for stratum in sizes.strata)
     return say(
         f"summary.precision-{objective.per}",
-        expected=round(sizes.expected or 0, 4) or sizes.expected,
+        at=say("summary.at-varied" if varies else "summary.at-expected", expected=sizes.expected),
         precision=say.margin(sizes.precision),
         widest=say.margin(widest),
         confidence=objective.confidence,
