@@ -41,7 +41,7 @@ _STATUS = {
     ),
     500: (
         "Something went wrong in surveyplan",
-        "Your answers are saved. The window in which the app was started shows the details: please report them.",
+        "Your answers are saved. The window in which the app was started shows the details to report.",
     ),
 }
 

@@ -5,18 +5,30 @@ from collections import Counter
 
 from markupsafe import Markup
 
+from surveyplan.analysis.estimates import Estimates
 from surveyplan.plan.model import Plan
 from surveyplan.planning.sizes import Sizes
-from surveyplan.reports.charts.model import Axis, BarChart, Bars, Chart, Level, Line, LineChart, Mark
+from surveyplan.reports.charts.model import (
+    Axis,
+    BarChart,
+    Bars,
+    Chart,
+    Interval,
+    IntervalChart,
+    Level,
+    Line,
+    LineChart,
+    Mark,
+)
 from surveyplan.reports.charts.svg import as_svg
 from surveyplan.reports.protocol.takes import size_range
 from surveyplan.reports.protocol.voice import Voice
 from surveyplan.survey import Survey
 
-_MOST_BARS = 8
+_MOST_BARS, _MOST_INTERVALS = 8, 25
 
 
-def picture(chart: Chart, title: str, width: float = 400, height: float = 180) -> Markup:
+def picture(chart: Chart, title: str, width: float = 440, height: float = 160) -> Markup:
     return Markup(as_svg(chart, title, width=width, height=height))  # as_svg escapes all text
 
 
@@ -75,3 +87,19 @@ def sample_chart(survey: Survey, say: Voice) -> tuple[str, Markup] | None:
     x_title, title = say("chart.size") if by == "size" else "", say(f"chart.by-{by}")
     chart = BarChart([name for name, _, _ in groups], series, x_title, Axis(say("chart.share"), True))
     return title, picture(chart, title)
+
+
+def estimates_chart(estimates: Estimates, plan: Plan) -> Markup | None:
+    """The prevalence that the survey is about, in each stratum."""
+    if plan.kind == "freedom" or not 1 < len(estimates.strata) <= _MOST_INTERVALS:
+        return None
+    of_animals = plan.kind == "animal-prevalence" or estimates.herd_prevalence is None
+    named = [*((each.name, each) for each in estimates.strata), ("All", estimates)]
+    intervals = [
+        Interval(name, found.estimate, found.lower, found.upper, each is estimates)
+        for name, each in named
+        if (found := each.animal_prevalence if of_animals else each.herd_prevalence)
+    ]
+    title = f"Apparent {'animal' if of_animals else 'herd'} prevalence"
+    chart = IntervalChart(intervals, Axis(title, True))
+    return picture(chart, title, 440, 16 * len(intervals) + 40) if intervals else None

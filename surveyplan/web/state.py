@@ -20,6 +20,7 @@ _MOST_NOTICES = 100
 class Notice:
     text: str
     warning: bool = False
+    links: tuple[tuple[str, str], ...] = ()  # a text and its address
 
 
 def worded(notes: Iterable[Note]) -> list[Notice]:

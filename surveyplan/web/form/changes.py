@@ -34,10 +34,10 @@ def answered(draft: Draft, sent: Mapping[str, list[str]], guess: Guess | None) -
 def suggested(draft: Draft, guess: Guess | None, before: Draft | None = None) -> Draft:
     """Fill in the blank questions that did not apply `before`. One answer may bring up further ones."""
     seen = {key for key, field in before.fields.items() if field.when(before.answers)} if before else set()
-    typed = dict(draft.typed)
+    typed, fields = dict(draft.typed), draft.fields
     answers = Answers(typed)
     while guess and (
-        field := next((f for key, f in draft.fields.items() if key not in seen and f.when(answers)), None)
+        field := next((f for key, f in fields.items() if key not in seen and f.when(answers)), None)
     ):
         seen.add(field.key)
         if not answers[field.key] and field.key not in draft.kept:

@@ -104,4 +104,6 @@ def _choices(field: Field, value: str, answers: Answers) -> list[Option]:
         # Left at its default, a choice stays out of the plan.
         is_implied = name == field.default != value
         options.append(Option("" if is_implied else name, label, name == (value or field.default), more))
-    return options
+    # With nothing chosen, a browser would send the first option as if it were an answer.
+    is_open = field.kind == "choice" and not any(option.chosen for option in options)
+    return [Option("", "Choose", True), *options] if is_open else options

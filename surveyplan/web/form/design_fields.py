@@ -17,7 +17,7 @@ KINDS = {
 }
 DESIGNS = {
     "random": "Random|Every {unit} has the same chance. The simplest to defend.",
-    "systematic": "Systematic|At an even step through a sorted list, for an even spread.",
+    "systematic": "Systematic|Fixed steps down a sorted list. For an even spread.",
     "stratified": "Stratified|A draw in each region or class. For a result in each.",
     "cluster": "Cluster|Whole herds or whole areas. When travel costs most.",
     "multistage": "Multi-stage|Areas, then {unit}s in them. For a wide territory.",
@@ -97,7 +97,7 @@ OBJECTIVE = (
     Field(
         "objective.icc",
         "Clustering in herds (ICC)",
-        "How alike herd mates are, from 0 to 1. Take it from an earlier survey if you can.",
+        "How alike herd mates are, from 0 to 1; best from an earlier survey.",
         suggest="0.2",
         when=lambda a: a.sized_from_icc and a.kind == "animal-prevalence" and not a.one_population,
     ),

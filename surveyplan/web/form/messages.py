@@ -47,6 +47,9 @@ def plain(text: str) -> str:
 def messages_of(error: InputError) -> list[Message]:
     messages = []
     for each in (error, *error.others):
+        if ".toml" in each.where:  # a plan file is at fault, so its own terms are the right ones
+            messages.append(Message(each.key, f"{each.where}: {each.what}", each.hint))
+            continue
         what, hint = plain(each.what), plain(each.hint)
         is_placed = each.where and not _A_PLAN_KEY.match(each.where)
         what = f"{each.where}: {what}" if is_placed else what[:1].upper() + what[1:]

@@ -46,7 +46,7 @@ COLUMNS = (
     Field(
         "frame.on_bad_rows",
         "Rows with problems",
-        "Rows that are left out are counted in the protocol and listed in the workbook.",
+        "The protocol counts those that are left out.",
         "choice",
         {"stop": "Stop until they are corrected", "exclude": "Leave them out and list them"},
         default="stop",

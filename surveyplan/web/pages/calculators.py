@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import astuple
 from pathlib import Path
+from urllib.parse import urlencode
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from surveyplan.calculators.catalogue import CALCULATORS, find_calculator
 from surveyplan.calculators.declaration import Calculator
-from surveyplan.calculators.inputs import Input
+from surveyplan.calculators.inputs import SPREADSHEET, Input
+from surveyplan.calculators.spreadsheet import spreadsheet_inputs
 from surveyplan.errors import InputError
 from surveyplan.tables.read import read_table
 from surveyplan.web.charts import picture
@@ -24,6 +26,7 @@ page = Blueprint("calculators", __name__)
 
 _UPLOADS = ".calculators"
 _MOST_KEPT = 10
+_FILE_OPTIONS = spreadsheet_inputs()[-1].section
 _WIDGETS = {"choice": "select", "column": "select", "flag": "tick", "rows": "lines", "file": "file"}
 _WIDE = ("text", "counts", "numbers")
 
@@ -39,18 +42,27 @@ def show(group: str, name: str) -> ResponseReturnValue:
     calculator = find_calculator(group, name) or abort(404)
     typed = {each.name: (request.values.getlist(each.name) or [""])[-1] for each in calculator.inputs}
     if request.method == "POST":
-        # Counts that were typed before would clash with those of the spreadsheet.
-        settings = {each.name for each in calculator.inputs if each.default or each.kind == "column"}
-        given = {key: text for key, text in typed.items() if text and key in settings}
-        return redirect(url_for(".show", group=group, name=name, upload=_keep_upload(), **given), 303)  # type: ignore[arg-type]
-    file, answer = _upload(request.args.get("upload", "")), None
+        # The example's counts would clash with those of the spreadsheet.
+        given = {
+            key: text
+            for key, text in typed.items()
+            if text.split() != calculator.example.get(key, "").split()
+        }
+        query = urlencode({key: text for key, text in {"upload": _keep_upload(), **given}.items() if text})
+        return redirect(f"{url_for('.show', group=group, name=name)}?{query}", 303)
+    takes_file = any(each.kind == "file" for each in calculator.inputs)
+    file, answer = _upload(request.args.get("upload", "")) if takes_file else None, None
     errors: list[Message] = []
     if file or any(typed.values()) or not calculator.example:
         try:
             answer = calculator.answer(typed, file)
         except InputError as error:
             errors = messages_of(error)
-    sections: dict[str, list[Control]] = {"": []}
+    # While someone is still typing, a blank is not yet a mistake.
+    blank = [each for each in errors if each.what.endswith("is missing.") and not typed.get(each.key)]
+    needed = [] if "calculate" in request.args else blank
+    errors = [each for each in errors if each not in needed]
+    sections: dict[str, list[Control]] = {SPREADSHEET: [], "": []} if file else {"": []}
     headers = _headers(file, typed)
     for each in calculator.inputs:
         own = [error for error in errors if error.key == each.name]
@@ -63,7 +75,8 @@ def show(group: str, name: str) -> ResponseReturnValue:
         upload=file and file.parent.name,
         answer=answer,
         working=answer and [astuple(line) for line in answer.working],
-        chart=answer and answer.chart and picture(answer.chart, calculator.title, 340, 170),
+        chart=answer and answer.chart and picture(answer.chart, calculator.title, 380, 190),
+        needed=[(each.key, _label(calculator, each.key)) for each in needed],
         errors=[(error, _label(calculator, error.key)) for error in errors],
     )
 
@@ -73,7 +86,7 @@ def _control(
 ) -> Control:
     options, told = [], wanted.help
     if wanted.kind == "choice":
-        options = [Option("", "None")] * (not wanted.default)
+        options = [Option("", "Not set")] * (not wanted.default)
         options += [
             Option("" if c == wanted.default else c, c, c == (value or wanted.default))
             for c in wanted.choices
@@ -93,9 +106,13 @@ def _control(
         wanted.default,
         options,
         errors,
-        hidden=wanted.kind == "column" and file is None and not errors,
+        hidden=_is_about_the_file(wanted) and not (file or errors or value),
         changed=value not in ("", wanted.default),
     )
+
+
+def _is_about_the_file(wanted: Input) -> bool:
+    return wanted.kind != "file" and wanted.section in (SPREADSHEET, _FILE_OPTIONS)
 
 
 def _label(calculator: Calculator, key: str) -> str:
@@ -103,8 +120,14 @@ def _label(calculator: Calculator, key: str) -> str:
 
 
 def _headers(file: Path | None, typed: Mapping[str, str]) -> list[str]:
+    options = {key: typed.get(key) or None for key in ("sheet", "encoding", "separator")}
+    row = typed.get("header_row", "").strip()[:9]
     with suppress(InputError):  # the calculator says why
-        return read_table(file, sheet=typed.get("sheet") or None).headers if file else []
+        return (
+            read_table(file, header_row=int(row) if row.isdecimal() else None, **options).headers
+            if file
+            else []
+        )
     return []
 
 

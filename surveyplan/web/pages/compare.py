@@ -57,6 +57,12 @@ def show(survey: str) -> ResponseReturnValue:
             notices = []
             for each in tried:
                 try:
+                    if (
+                        len(tried) > 1
+                        and each.draft.answers.asks_areas
+                        and not each.draft.answers["areas.0.by"]
+                    ):
+                        raise InputError("no column looks like an area: choose one in the design.")
                     row = _simulated(each, progress)
                 except InputError as refused:
                     name = DESIGNS.get(each.draft.answers.design, "Design").partition("|")[0]

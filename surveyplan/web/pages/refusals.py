@@ -25,7 +25,7 @@ def show(run: str) -> ResponseReturnValue:
                 change = replace_herd(
                     drawn.confined_folder(), typed.get("id", "").strip(), typed.get("reason", "")
                 )
-            told = state().tell([Notice(_outcome(change)), *worded(change.notes)])
+            told = state().tell([_outcome(change, run), *worded(change.notes)])
             return redirect(url_for(".show", run=run, told=told), 303)
         except InputError as error:
             errors = messages_of(error)
@@ -49,7 +49,7 @@ def show(run: str) -> ResponseReturnValue:
     return run_page("refusals", drawn, controls=controls, errors=others), 422 if errors else 200
 
 
-def _outcome(change: Change) -> str:
+def _outcome(change: Change, run: str) -> Notice:
     event = change.event
     if event.action == "undo":
         released = (
@@ -58,4 +58,7 @@ def _outcome(change: Change) -> str:
         told = f"{event.herd} is back on its list.{released}"
     else:
         told = f"{event.herd} drops out. " + (f"{event.reserve} takes its place." if event.reserve else "")
-    return f"{told} Refreshed, to send out again: {', '.join(change.written)}." if change.written else told
+    links = tuple(
+        (name.split("/")[-1], url_for("sample.download", run=run, file=name)) for name in change.written
+    )
+    return Notice(f"{told} Send these out again:" if links else told, links=links)

@@ -2,62 +2,79 @@
 
 import { morph } from "./morph.js";
 
-const PAUSE = 120; // milliseconds without typing
+const PAUSE = 60; // milliseconds without typing
+const GRACE = 700; // before a new error is shown: "1" may be on its way to "10%"
 const main = document.getElementById("main");
 const busy = document.getElementById("busy");
 const offline = document.getElementById("offline");
 
-let timer = null;
-let waiting = null; // the form with changes that are not sent yet
+const unsent = new Set(); // the names of the fields that have changed
 let queue = Promise.resolve(); // one request at a time, so that the last change is the one that is saved
+let timer = null;
 let changes = 0;
 let underWay = 0;
+let hurry = () => {};
 
-function changed(form) {
+function changed(field) {
   changes += 1;
-  waiting = form;
+  unsent.add(field.name);
   main.setAttribute("aria-busy", "true");
   clearTimeout(timer);
-  timer = setTimeout(flush, PAUSE);
+  hurry();
+  timer = setTimeout(flush, field.matches("[type=text], [type=search], textarea") ? PAUSE : 0);
 }
 
 function flush(button = null) {
-  const form = button?.form ?? waiting;
+  const pressed = button?.name ? [button.name, button.value] : null;
   clearTimeout(timer);
-  waiting = null;
-  if (form) {
-    const pressed = button?.name ? [button.name, button.value] : null;
-    underWay += 1;
-    queue = queue.then(() => update(form, pressed)).finally(() => (underWay -= 1));
-  }
+  hurry();
+  underWay += 1;
+  queue = queue.then(() => (button || unsent.size) && update(pressed)).finally(() => (underWay -= 1));
   return queue;
 }
 
-function request(form, pressed = null, options = {}) {
-  const body = new URLSearchParams([...new FormData(form)].filter(([, value]) => typeof value === "string"));
-  if (pressed) body.append(...pressed);
-  if (form.getAttribute("method") === "post") return fetch(location.pathname, { method: "POST", body, ...options });
-  const address = `${location.pathname}?${new URLSearchParams([...body].filter(([, value]) => value))}`;
+// A draft gets only what has changed: the rest of the page may not yet show what the server filled in.
+function request(names, pressed = null, options = {}) {
+  const form = main.querySelector("[data-live]");
+  const fields = [...new FormData(form)].filter(([, value]) => typeof value === "string");
+  const more = pressed ? [pressed] : [];
+  if (form.getAttribute("method") === "post") {
+    const body = new URLSearchParams([...fields.filter(([name]) => names.includes(name)), ...more]);
+    return fetch(location.pathname, { method: "POST", body, ...options });
+  }
+  const address = `${location.pathname}?${new URLSearchParams([...fields.filter(([, value]) => value), ...more])}`;
   history.replaceState(null, "", address);
   return fetch(address, options);
 }
 
-async function update(form, pressed) {
-  const sent = changes;
-  const entries = main.querySelectorAll(".entry").length;
+async function update(pressed) {
+  const [sent, names, entries] = [changes, [...unsent], main.querySelectorAll(".entry").length];
+  unsent.clear();
   try {
-    const page = await pageOf(await request(form, pressed));
-    if (!page.querySelector("[data-live]")) {
-      complain(`${page.querySelector("h1")?.textContent ?? "The change was refused"}. Reload the page.`);
-    } else if (sent === changes || pressed) {
-      show(page);
-      if (pressed) refocus(entries);
-    }
-  } catch {
-    waiting = form;
-    complain("surveyplan does not answer, so the last change is not saved. Start it again, then type on.");
+    const page = await pageOf(await request(names, pressed));
+    if (!page.querySelector("[data-live]")) throw new Error(page.querySelector("h1")?.textContent);
+    if (sent === changes && underWay === 1 && faultsTyping(page)) await grace();
+    if (sent === changes) show(page);
+    if (pressed) refocus(entries);
+  } catch (error) {
+    for (const name of names) unsent.add(name);
+    const why = error instanceof TypeError ? "surveyplan does not answer: start it again" : error.message;
+    complain(`The last change is not saved. ${why}.`);
   }
   if (sent === changes) main.removeAttribute("aria-busy");
+}
+
+function faultsTyping(page) {
+  const field = document.activeElement;
+  const wasRight = field.matches("[type=text], textarea") && !field.hasAttribute("aria-invalid");
+  return wasRight && page.getElementById(field.id)?.hasAttribute("aria-invalid");
+}
+
+function grace() {
+  return new Promise((resolve) => {
+    hurry = resolve;
+    setTimeout(resolve, GRACE);
+  });
 }
 
 async function pageOf(response) {
@@ -102,7 +119,7 @@ async function sendFile(input) {
 }
 
 document.addEventListener("input", ({ target }) => {
-  if (target.type !== "file" && target.form?.hasAttribute("data-live")) changed(target.form);
+  if (target.type !== "file" && target.form?.hasAttribute("data-live")) changed(target);
 });
 
 document.addEventListener("change", ({ target }) => {
@@ -116,13 +133,11 @@ document.addEventListener("submit", async (event) => {
     flush(submitter);
   } else if (!busy.hidden) {
     event.preventDefault(); // a double click must not draw twice
-  } else if (underWay) {
+  } else if (unsent.size || underWay) {
     event.preventDefault();
-    await queue;
-    form.requestSubmit(submitter);
+    await flush();
+    if (!unsent.size) setTimeout(() => form.requestSubmit(submitter));
   } else {
-    clearTimeout(timer);
-    waiting = null;
     showBusy(form);
   }
 });
@@ -132,7 +147,7 @@ document.addEventListener("click", async (event) => {
   if (!link) return;
   if (link.getAttribute("href").startsWith("#")) {
     if (goTo(link.hash)) event.preventDefault();
-  } else if ((waiting || underWay) && !event.ctrlKey && !event.metaKey) {
+  } else if ((unsent.size || underWay) && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
     await flush();
     location.assign(link.href);
@@ -149,7 +164,7 @@ function goTo(hash) {
   return true;
 }
 
-addEventListener("pagehide", () => waiting && request(waiting, null, { keepalive: true }));
+addEventListener("pagehide", () => unsent.size && request([...unsent], null, { keepalive: true }));
 addEventListener("pageshow", (event) => event.persisted && location.reload());
 
 // A file that is dropped beside the box would replace the app with the file.
@@ -175,7 +190,7 @@ async function poll() {
   } catch {
     complain("surveyplan does not answer. Start it again, and look under Surveys.");
   }
-  setTimeout(poll, PAUSE);
+  setTimeout(poll, PAUSE); // the server itself waits a moment for the work to end
 }
 
 if (main.querySelector("[data-poll]")) poll();
