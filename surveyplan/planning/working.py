@@ -84,8 +84,9 @@ def working_of(focus: Focus) -> tuple[tuple[Step, ...], Textbook | None]:
     at_textbook = focus.scaled(herds / focus.herds).achieved
     margin = _margin(focus, judge)
     kept = coverage(judge.z * margin / at_textbook) if at_textbook else 1.0
-    # A stratum raised to its minimum, or taken whole, says nothing about the formula.
+    # A frame too small for either figure says nothing about the formula.
     differs = abs(herds - focus.herds) > max(1.0, 0.02 * herds) and not solution.falls_short.any()
+    differs = differs and herds <= focus.total(solution.design.population.herds)
     textbook = Textbook(herds, round(focus.herds), effect, at_textbook, kept) if differs else None
     return (*steps, *_variance_steps(focus, judge)), textbook
 

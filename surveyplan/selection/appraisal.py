@@ -1,5 +1,6 @@
 """What a drawn sample itself achieves and costs, as opposed to its design on average."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -84,7 +85,11 @@ def _notes(plan: Plan, sizes: Sizes, sample: Sample) -> Iterator[Note]:
         design_reaches = reaches(sizes.confidence, objective.confidence)
         # A hair below, from the luck of herd sizes, would not show in print.
         if design_reaches and sample.confidence < objective.confidence - 0.0005:
-            yield Note("sample-short", {"reached": sample.confidence, "confidence": objective.confidence})
+            more = math.log1p(-objective.confidence) / math.log1p(-max(sample.confidence, 1e-9)) - 1
+            yield Note(
+                "sample-short",
+                {"reached": sample.confidence, "confidence": objective.confidence, "more": more},
+            )
     if (
         costs
         and costs.budget
