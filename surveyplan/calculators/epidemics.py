@@ -100,6 +100,7 @@ def _answer(found: Epidemic, drawn: Sequence[Moment], population: int, clock: st
         for now in found.course
     ]
     lines = [Line(state.capitalize(), [(now.time, getattr(now, state)) for now in drawn]) for state in states]
+    lines.insert(0, lines.pop(1))  # the first line has the accent colour
     spreads = f"At first each case infects {number(found.effective_r)} others, so "
     meaning = f"{spreads}the infection dies out without an epidemic."
     if found.epidemic_chance:

@@ -12,7 +12,7 @@ from surveyplan.calculators.inputs import CONFIDENCE, MORE, Input, Row
 from surveyplan.calculators.spreadsheet import column, need, open_animals, refuse, spreadsheet_inputs
 from surveyplan.calculators.text import amount, number, percent
 from surveyplan.epi.estimates import Estimate
-from surveyplan.epi.ratios import Fractions
+from surveyplan.epi.ratios import HALF_ADDED, Fractions
 from surveyplan.epi.stratified import Stratified
 from surveyplan.errors import InputError
 
@@ -154,6 +154,8 @@ def verdict(name: str, ratio: Estimate, confidence: float, fisher_p: float | Non
     if ratio.estimate is None:
         return f"These data do not define the {name}, so they say nothing about the exposure."
     stated = f"The {name} is {in_words(ratio, confidence)}"
+    if ratio.method.endswith(HALF_ADDED):
+        stated += " with 0.5 added to each count"
     if fisher_p is not None:
         stated += f", and Fisher's {p_value(fisher_p)}"
     elif ratio.lower is None:

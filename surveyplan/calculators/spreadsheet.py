@@ -18,8 +18,9 @@ def column(name: str, label: str, help: str = "") -> Input:
 
 
 def spreadsheet_inputs(*columns: Input) -> tuple[Input, ...]:
-    yes = "yes, y, 1, true, positive, pos, +, ja, j, positief, oui, positif"
-    no = "no, n, 0, false, negative, neg, -, nee, neen, negatief, non, négatif"
+    # Not + and -: a dash as often means that there is no result.
+    yes = "yes, y, 1, true, positive, pos, ja, j, positief, oui, positif"
+    no = "no, n, 0, false, negative, neg, nee, neen, negatief, non, négatif"
     return (
         Input(
             "file", "file", "Spreadsheet", "A row for each animal, in place of counts.", section=SPREADSHEET

@@ -125,7 +125,7 @@ def _table(title: str, curve: Survival, confidence: float) -> Grid:
 
 def _meaning(curves: Mapping[str, Survival]) -> str:
     ends = [
-        f"{percent(curve.points[-1].survival)}{f' of {name}' if len(curves) > 1 else ''} "
+        f"{percent(curve.points[-1].survival)}{f' of group {name}' if len(curves) > 1 else ''} "
         f"survive beyond time {amount(curve.points[-1].time)}"
         for name, curve in curves.items()
     ]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from surveyplan.calculators.answer import Answer, Grid
 from surveyplan.calculators.declaration import Calculator, Group
@@ -15,18 +16,33 @@ from surveyplan.cli.app import COMMANDS
 from surveyplan.cli.output import JsonFlag, complain, new_app, say, say_json, say_table
 from surveyplan.errors import InputError, raise_all
 
-_ChartFlag = Annotated[Path | None, typer.Option("--chart", metavar="FILE.svg", help="Write the chart.")]
+_ChartFlag = Annotated[str | None, typer.Option("--chart", metavar="FILE.svg", help="Write the chart.")]
 _WIDTH = 100
 _METAVARS = {"count": "N", "proportion": "P", "number": "X", "counts": '"N N …"', "numbers": '"X X …"'}
 
 
+class _TextCommand(TyperCommand):
+    """Hands on its values as typed. Typer's conversion loads pydantic, which takes longer than the sum."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        found, extra, _ = self.make_parser(ctx).parse_args(list(args))
+        typed = {name: value for name, value in found.items() if isinstance(value, str | bool | list)}
+        if extra or "help" in typed:
+            return super().parse_args(ctx, args)
+        ctx.params = {each.name: typed.get(each.name or "") for each in self.params}
+        return []
+
+
 def group_app(group: Group, calculators: Iterable[Calculator]) -> typer.Typer:
     app = new_app()
-    app.callback(help=COMMANDS[group], no_args_is_help=True)(lambda: None)
+    # Without a default, Typer would convert the absent --help, and load pydantic after all.
+    settings = {"default_map": {"help": False}}
+    app.callback(help=COMMANDS[group], no_args_is_help=True, context_settings=settings)(lambda: None)
     for calculator in calculators:
         if calculator.group == group:
             app.command(
                 calculator.name,
+                cls=_TextCommand,
                 help=calculator.help,
                 short_help=calculator.title,
                 epilog=f"\b\nExample:\n{example_command(calculator)}",
@@ -44,14 +60,14 @@ def example_command(calculator: Calculator) -> str:
 
 
 def _command(calculator: Calculator) -> Callable[..., None]:
-    def run(*, as_json: bool, file: Path | None = None, chart: Path | None = None, **given: Any) -> None:
+    def run(*, as_json: bool, file: str | None = None, chart: str | None = None, **given: Any) -> None:
         typed = {name: _as_text(value) for name, value in given.items() if value}
         try:
-            answer = calculator.answer(typed, file)
+            answer = calculator.answer(typed, Path(file) if file else None)
         except InputError as error:
             raise_all([_placed(each, calculator) for each in (error, *error.others)])
         if chart:
-            _write_chart(answer, calculator.title, chart)
+            _write_chart(answer, calculator.title, Path(chart))
         for warning in answer.warnings:
             complain(f"Warning: {warning}")
         for remark in answer.remarks:
@@ -79,7 +95,8 @@ def _annotation(wanted: Input) -> object:
     """Every value arrives as text, so that a command and a form refuse the same input in the same words."""
     parts = [f"{wanted.label}.", wanted.help]
     if wanted.kind == "rows":
-        parts.append(f'Repeat the flag for each, as "NAME: {", ".join(wanted.columns)}".')
+        parts.append(f'Repeat the flag for each, as "NAME: {" ".join("N" * len(wanted.columns))}":')
+        parts.append(f"{', '.join(wanted.columns)}.")
     if wanted.default or wanted.required:
         parts.append(f"[default: {wanted.default}]" if wanted.default else "[required]")
     told = " ".join(filter(None, parts))
@@ -88,7 +105,7 @@ def _annotation(wanted: Input) -> object:
     choices = "|".join(wanted.choices) if len(wanted.choices) < 5 else "NAME"
     metavar = choices or _METAVARS.get(wanted.kind, wanted.kind.upper().removesuffix("S"))
     option = typer.Option(_flag(wanted), metavar=None if wanted.kind == "flag" else metavar, help=told)
-    types = {"flag": bool | None, "rows": list[str] | None, "file": Path | None}
+    types = {"flag": bool | None, "rows": list[str] | None}
     return Annotated[types.get(wanted.kind, str | None), option]
 
 

@@ -26,6 +26,7 @@ from surveyplan.epi.ratios import (
     rate_ratio,
     rate_score,
     risk_ratio,
+    uncorrected,
     with_limits,
 )
 from surveyplan.notes import Note
@@ -77,7 +78,7 @@ def cohort(a: int, b: int, c: int, d: int, confidence: float = 0.95) -> Cohort:
         fisher = fisher_p(table)
         notes.append(Note("sparse-table", {"count": min(expected)}))
         notes += [Note("no-exact")] if fisher is None else []
-    shares = impact(ratio.value if ratio else None, a, b)
+    shares = impact(uncorrected(ratio), a, b)
     return Cohort(
         with_limits(ratio, confidence, "log"),
         _newcombe(*table, confidence),
@@ -108,7 +109,7 @@ def rate_cohort(a: int, b: int, c: float, d: float, confidence: float = 0.95) ->
     if 0 < (fewest := (a + b) * min(c, d) / (c + d)) < FEW_EXPECTED:
         notes.append(Note("sparse-table", {"count": fewest}))
     excess, variance = rate_score(*table)
-    shares = impact(ratio.value if ratio else None, a, b)
+    shares = impact(uncorrected(ratio), a, b)
     return RateCohort(
         with_limits(ratio, confidence, "log"),
         exact_odds(a, b, confidence, d / c),

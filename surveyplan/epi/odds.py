@@ -18,6 +18,7 @@ from surveyplan.epi.ratios import (
     need_both,
     odds_ratio,
     rate_ratio,
+    uncorrected,
     with_limits,
 )
 from surveyplan.notes import Note
@@ -84,7 +85,7 @@ def case_control(a: int, b: int, c: int, d: int, confidence: float = 0.95) -> Ca
             notes.append(Note("no-exact"))
         else:
             exact = _conditional(table, confidence)
-    shares = impact(ratio.value, a, b)
+    shares = impact(uncorrected(ratio), a, b)
     logit = with_limits(ratio, confidence, "logit")
     return CaseControl(
         logit, test_based, exact, expected, test, fisher, shares.attributable, shares.prevented, tuple(notes)
@@ -105,7 +106,7 @@ def matched_case_control(a: int, b: int, c: int, d: int, confidence: float = 0.9
     notes = [Note("no-discordant")] if ratio is None else [Note("zero-cell")] if ratio.corrected else []
     if 0 < (expected := (b + c) / 2) < FEW_EXPECTED:
         notes.append(Note("sparse-table", {"count": expected}))
-    shares = impact(ratio.value if ratio else None, a + b, c + d)
+    shares = impact(uncorrected(ratio), a + b, c + d)
     return MatchedCaseControl(
         with_limits(ratio, confidence, "logit"),
         exact_odds(b, c, confidence),

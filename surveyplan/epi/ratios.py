@@ -12,6 +12,7 @@ from surveyplan.errors import InputError
 
 Cells = tuple[float, float, float, float]
 FEW_EXPECTED = 5
+HALF_ADDED = ", 0.5 added"
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def rate_ratio(a: float, b: float, exposed_time: float, unexposed_time: float) -
 def with_limits(ratio: Ratio | None, confidence: float, method: str) -> Estimate:
     if ratio is None:
         return UNDEFINED
-    return log_wald(ratio.value, ratio.log_variance, confidence, method + ", 0.5 added" * ratio.corrected)
+    return log_wald(ratio.value, ratio.log_variance, confidence, method + HALF_ADDED * ratio.corrected)
 
 
 def impact(ratio: float | None, a: float, b: float) -> Impact:
@@ -76,6 +77,11 @@ def impact(ratio: float | None, a: float, b: float) -> Impact:
         return Impact(Fractions(1 - 1 / ratio, exposed * (1 - 1 / ratio)), None)
     spared = exposed * (1 - ratio)
     return Impact(None, Fractions(1 - ratio, spared / (spared + ratio)) if a else None)
+
+
+def uncorrected(ratio: Ratio | None) -> float | None:
+    """An attributable proportion would hide the correction that its ratio states, so it gets none."""
+    return ratio.value if ratio and not ratio.corrected else None
 
 
 def expected_counts(a: float, b: float, c: float, d: float) -> Cells:

@@ -72,6 +72,9 @@ def test_text_cannot_name_a_file(tmp_path):
         ("size two-means --difference 5 --sd 8 --confidence 5%", ["--confidence", "95%"]),
         ("calc case-control 46 5 51", ["D: ", "Unexposed controls"]),
         ("calc sir --population 50 --r0 2 --alpha 1 --chart chart.png", ["--chart", ".svg"]),
+        ("calc cohort 1 2 3 4 5", ["extra argument"]),
+        ("calc cohort 1 2 3 4 --confidense 90%", ["--confidence"]),
+        ("calc prevalence --file nowhere.csv --result-column x", ["nowhere.csv"]),
         ("calc reed-frost --population 5 --r0 9", ["--r0", "0 to 4"]),
     ],
 )
@@ -106,12 +109,11 @@ def test_chart(cli, tmp_path):
 
 
 def test_sizes_load_nothing_heavy():
+    sizes = [shlex.split(example_command(each))[2:] for each in CALCULATORS if each.group == "size"]
     script = (
-        "import sys, surveyplan.cli.size as size\n"
-        "[each.answer(each.example).as_json() for each in size.SIZES]\n"
+        "import sys; from surveyplan.cli.size import app\n"
+        f"for words in {[*sizes, ['detect', '--help']]}: app(words, standalone_mode=False)\n"
         "print(sorted({'pydantic', 'polars', 'scipy'} & set(sys.modules)))"
     )
-    assert (
-        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-        == "[]\n"
-    )
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    assert printed.splitlines()[-1] == b"[]"

@@ -16,6 +16,7 @@ def codes(result):
 def test_zero_cell_is_corrected_openly_and_gets_exact_limits():
     study = epi.case_control(40, 0, 25, 30)
     assert study.odds_ratio.estimate == approx(40.5 * 30.5 / (0.5 * 25.5))
+    assert study.attributable is None
     assert "0.5 added" in study.odds_ratio.method
     assert (study.exact.upper, study.test_based.estimate, codes(study)) == (math.inf, None, {"zero-cell"})
 
