@@ -13,7 +13,6 @@ from pydantic import TypeAdapter
 from surveyplan.errors import InputError
 from surveyplan.frame.guess import Guess
 from surveyplan.frame.model import Frame
-from surveyplan.frame.read import read_frame
 from surveyplan.plan.model import Plan
 from surveyplan.plan.parse import parse_plan
 from surveyplan.web.form.draft import Draft
@@ -62,7 +61,7 @@ class OpenDraft:
         return self._checked({"frame": frame, f"{self.draft.answers.unit}s": {"n": 1}})
 
     def frame(self, plan: Plan) -> Frame:
-        return read_frame(plan, open_register(plan).table)
+        return open_register(plan).frame(plan)
 
     @cached_property
     def reading(self) -> Register | InputError:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from surveyplan.frame.guess import Guess, guess_columns
 from surveyplan.frame.health import Health, inspect_table
+from surveyplan.frame.model import Frame
+from surveyplan.frame.read import read_frame
 from surveyplan.plan.model import FrameSection, Plan
 from surveyplan.tables.categories import read_categories
 from surveyplan.tables.model import Table
@@ -17,6 +19,8 @@ class Register:
     table: Table
     _values: dict[str, tuple[str, ...]] = field(default_factory=dict)
     _health: dict[tuple[str | None, ...], Health] = field(default_factory=dict)
+
+    _frames: dict[str, Frame] = field(default_factory=dict)  # the last one
 
     @cached_property
     def guess(self) -> Guess:
@@ -30,6 +34,19 @@ class Register:
             self._values[header] = tuple(read_categories(filled).names) if len(filled) else ()
         return self._values[header]
 
+    def frame(self, plan: Plan) -> Frame:
+        """Built again only when a setting that shapes it changes. A draw always builds its own."""
+        strata = plan.strata and (plan.strata.by, plan.strata.bands)
+        stages = [area.by for area in plan.areas], plan.herd_stage.method, plan.herd_stage.order_by
+        lists = [_version(plan.path(entry.file)) for entry in plan.frame.exclude]
+        key = repr((plan.frame, plan.field, strata, stages, lists))
+        frame = self._frames.get(key)
+        if frame is None:
+            frame = read_frame(plan, self.table)
+            self._frames.clear()
+            self._frames[key] = frame
+        return frame
+
     def health(self, frame: FrameSection) -> Health:
         key = (frame.id, frame.size, frame.vet, frame.herd, frame.decimal)
         if key not in self._health:
@@ -41,9 +58,13 @@ class Register:
 
 def open_register(plan: Plan) -> Register:
     frame, path = plan.frame, plan.path(plan.frame.file)
+    return _read(path, _version(path), frame.sheet, frame.header_row, frame.encoding, frame.separator)
+
+
+def _version(path: Path) -> tuple[int, ...]:
+    """Changes when someone saves the file again."""
     stat = path.stat() if path.is_file() else None
-    version = (stat.st_mtime_ns, stat.st_size, stat.st_ino) if stat else ()
-    return _read(path, version, frame.sheet, frame.header_row, frame.encoding, frame.separator)
+    return (stat.st_mtime_ns, stat.st_size, stat.st_ino) if stat else ()
 
 
 @lru_cache(maxsize=3)

@@ -7,14 +7,17 @@ from flask import Blueprint, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
 from surveyplan.errors import InputError
+from surveyplan.frame.read import read_frame
 from surveyplan.notes import Progress
 from surveyplan.plan.files import plan_toml
+from surveyplan.plan.model import Plan
 from surveyplan.runs.folder import open_run
 from surveyplan.runs.run import run
 from surveyplan.web.drafts import OpenDraft
-from surveyplan.web.pages.design import Sized, sized
+from surveyplan.web.pages.design import sized
 from surveyplan.web.pages.editing import edited, form_page, missing_files, open_draft
 from surveyplan.web.pages.progress import started
+from surveyplan.web.registers import open_register
 from surveyplan.web.state import Notice, worded
 
 page = Blueprint("draw", __name__)
@@ -25,7 +28,7 @@ def show(survey: str) -> ResponseReturnValue:
     opened = edited(survey)
     numbers, error = sized(opened)
     if numbers and request.form.get("go") == "sample" and not missing_files(opened):
-        return _draw(opened, numbers)
+        return _draw(opened, numbers.plan)
     earlier = {}
     for folder in opened.workspace.runs(opened.folder):
         with suppress(InputError):  # its own page says what is wrong with it
@@ -34,20 +37,21 @@ def show(survey: str) -> ResponseReturnValue:
 
 
 @page.get("/plan/<survey>")
-def plan(survey: str) -> ResponseReturnValue:
+def download_plan(survey: str) -> ResponseReturnValue:
     text = plan_toml(open_draft(survey).plan())
     return send_file(
         io.BytesIO(text.encode()), "application/toml", as_attachment=True, download_name="plan.toml"
     )
 
 
-def _draw(opened: OpenDraft, numbers: Sized) -> ResponseReturnValue:
+def _draw(opened: OpenDraft, plan: Plan) -> ResponseReturnValue:
     folder = opened.workspace.new_run(opened.folder)
 
     def work(progress: Progress) -> list[Notice]:
         progress("Drawing, and writing the protocol", 0, 0)
         try:
-            done = run(numbers.plan, folder, frame=numbers.frame, progress=progress)
+            frame = read_frame(plan, open_register(plan).table)
+            done = run(plan, folder, frame=frame, progress=progress)
         finally:
             with suppress(OSError):  # a draw that failed leaves it empty
                 folder.rmdir()
