@@ -65,6 +65,7 @@ class Freedom:
     positive: int  # herds
     false_positives_expected: float  # were the population free
     false_positives_chance: float  # of at least as many as were found, were it free
+    strata_missed: int  # with no herd sampled, though some were asked
     shown: bool
 
     @property

@@ -24,8 +24,10 @@ def freedom_of(survey: Survey, outcomes: Sequence[HerdOutcome]) -> tuple[Freedom
     stratum = stratum_numbers(survey.sizes, [outcome.herd for outcome in sampled])
     reached = confidence_reached(plan, survey.sizes, stratum, rates[0])
     is_positive = np.array([outcome.is_positive for outcome in sampled])
+    missed = {each.herd.stratum for each in outcomes if each.status == "not-sampled"}
+    missed -= {each.herd.stratum for each in sampled}
 
-    def freedom(sensitivity: float, positive: int, false_chances: Floats) -> Freedom:
+    def freedom(sensitivity: float, positive: int, false_chances: Floats, missed: int) -> Freedom:
         return Freedom(
             design_prevalence=design_prevalence(plan),
             required=objective.confidence,
@@ -33,15 +35,19 @@ def freedom_of(survey: Survey, outcomes: Sequence[HerdOutcome]) -> tuple[Freedom
             positive=positive,
             false_positives_expected=float(false_chances.sum()),
             false_positives_chance=chance_of_at_least(positive, false_chances),
-            shown=not positive and bool(reaches(sensitivity, objective.confidence)),
+            strata_missed=missed,
+            shown=not (positive or missed) and bool(reaches(sensitivity, objective.confidence)),
         )
 
-    whole = freedom(float(reached.min()), int(is_positive.sum()), 1 - rates[1])
+    whole = freedom(float(reached.min()), int(is_positive.sum()), 1 - rates[1], len(missed))
     if objective.per != "stratum":
         return whole, {}
     return whole, {
         each.name: freedom(
-            float(reached[at]), int(is_positive[stratum == at].sum()), 1 - rates[1][stratum == at]
+            float(reached[at]),
+            int(is_positive[stratum == at].sum()),
+            1 - rates[1][stratum == at],
+            int(each.name in missed),
         )
         for at, each in enumerate(survey.sizes.strata)
     }

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from surveyplan.reports.analysis.text_sheet import text_sheet
 from surveyplan.reports.workbook import Cell, Sheet, write_workbook
 from surveyplan.survey import Survey
 from surveyplan.wording import Wording, load_wording
@@ -38,15 +39,7 @@ def write_results_workbook(survey: Survey, path: Path) -> None:
     lines += [wording(f"results.help.{name}") for name in _HELP]
     lines.append(wording("analysis.draw", fingerprint=survey.fingerprint))
     # One column, so that it is never taken for the table.
-    guide = Sheet(
-        wording("results.help.sheet"),
-        [wording("results.help.title")],
-        [[line] for line in lines],
-        widths={0: 100},
-        wrap=(0,),
-        filter=False,
-        frozen_columns=0,
-    )
+    guide = text_sheet(wording("results.help.sheet"), wording("results.help.title"), lines)
     write_workbook(path, [results, guide], title=plan.title, paper=plan.documents.paper)
 
 

@@ -123,14 +123,12 @@ class _Finder:
             return self.given[role]
         if (exact := self.table.find(role)) in self.free:
             return self._take(role, [exact])
-        # Results are often typed beside the register's own columns, which may be called anything.
-        own = [header for header in self.free if header not in self.survey.frame.columns]
-        return self._take(role, _called(role, own))
+        return self._take(role, _called(role, self._own(self.free)))
 
     def result(self, positive: str | None, tested: str | None) -> str:
         if "result" in self.given:
             return self.given["result"]
-        named = _called("result", self.free)
+        named = _called("result", self._own(self.free))
         readable = [header for header in named if self._share(header, verdict_of) >= 0.5]
         exact = [header for header in readable if fold(header) == "result"]
         yes_or_no = [positive] if positive and self._share(positive, verdict_of) == 1 else []
@@ -150,7 +148,7 @@ class _Finder:
         def is_word(text: str) -> bool:
             return verdict_of(text, words_only=True) in (Verdict.POSITIVE, Verdict.NEGATIVE)
 
-        return [header for header in self.free if self._share(header, is_word) >= 0.5]
+        return [header for header in self._own(self.free) if self._share(header, is_word) >= 0.5]
 
     def keys(self, keys: Keys, *, per_animal: bool) -> tuple[str | None, list[str]]:
         """The herd's column, and those of tubes and animals. One of the two is there."""
@@ -167,6 +165,12 @@ class _Finder:
         if per_animal:
             animals += [h for h in self.free if h not in (herd, *animals) and _called("animal", [h])]
         return herd, animals
+
+    def _own(self, headers: list[str]) -> list[str]:
+        """Results are often typed beside the register's columns, which may hold last year's."""
+        register = set(self.survey.frame.columns)
+        is_beside = 2 * len(register.intersection(self.table.headers)) > len(register)
+        return [header for header in headers if not (is_beside and header in register)]
 
     def _herd_column(self, keys: Keys, free: list[str], *, needed: bool) -> str | None:
         frame = self.survey.plan.frame

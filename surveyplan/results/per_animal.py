@@ -91,6 +91,8 @@ def _refuse_repeats(rows: Rows, herds: int) -> None:
         assert header is not None
         rows.refuse_repeats(header, rows.herds, "the animal", _ONE_RESULT)
         return
+    if rows.survey.plan.animals is None and layout.id and not layout.animal and len(rows.herds) < 1.5 * herds:
+        rows.refuse_repeats(layout.id, rows.herds, "the id", "Keep one result for each herd")
     for header in filter(None, (layout.animal, *layout.other_animal)):
         texts = rows.texts(header)
         # A text without a digit, such as "no tag", names no animal.

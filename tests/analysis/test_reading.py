@@ -166,6 +166,14 @@ def test_one_population_has_one_result_for_each_animal(read, tmp_path):
             read(text, of=survey)
 
 
+def test_where_herds_are_tested_whole_a_second_result_is_a_duplicate(read, tmp_path):
+    register = {"id": ["A", "B", "C"], "Resultaat": ["pos"] * 3}
+    survey = survey_for(tmp_path, register, herds={"n": 3})
+    assert counts(read("id,Resultaat,Melk|A,pos,neg|B,pos,pos", of=survey)) == {"A": (1, 0), "B": (1, 1)}
+    with pytest.raises(InputError, match="rows 2, 5"):
+        read("id,result|A,pos|B,neg|C,neg|A,neg", of=survey)
+
+
 def test_rows_that_are_pools_count_their_animals(read, tmp_path):
     animals = {"rule": "fixed", "n": 12}
     survey = survey_for(tmp_path, herds([50]), herds={"n": 1}, animals=animals, test={"pool_size": 5})

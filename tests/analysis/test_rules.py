@@ -290,6 +290,14 @@ def test_freedom_in_each_stratum(tmp_path):
     assert (estimates.freedom.shown, estimates.freedom.confidence) == (False, 0)
 
 
+def test_freedom_is_not_shown_for_a_stratum_that_nobody_sampled(tmp_path):
+    survey = survey_for(tmp_path, register(), objective=FREEDOM, herds={"n": 150}, animals=DETECT, **STRATA)
+    found = {herd.id: (herd.animals, 0) for herd in survey.sample.herds if herd.stratum != "South"}
+    freedom = estimated(survey, found).freedom
+    assert freedom.sensitivity > 0.99
+    assert (freedom.shown, freedom.strata_missed) == (False, 1)
+
+
 @pytest.mark.parametrize("name", DESIGNS)
 def test_any_part_of_the_results_gives_a_sound_estimate(tmp_path, name):
     survey, found = case(name, tmp_path)

@@ -52,7 +52,7 @@ def _true(prevalence: Prevalence) -> Json | None:
 
 
 def _freedom(freedom: Freedom) -> Json:
-    names = "shown confidence required design_prevalence sensitivity positive"
+    names = "shown confidence required design_prevalence sensitivity positive strata_missed"
     return _picked(freedom, f"{names} false_positives_expected false_positives_chance")
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from surveyplan.analysis.estimates import Estimate, Findings, Freedom, Prevalence
 from surveyplan.plan.model import Plan
+from surveyplan.sizing.detection import reaches
 from surveyplan.wording import Wording
 
 
@@ -35,6 +36,8 @@ def percent(wording: Wording, share: float | None) -> str:
     """One decimal, and more below 1%, so that a rare disease is not rounded away."""
     if share is None:
         return "–"
+    if 0 < share < 1e-5:
+        return f"<\u00a0{wording.percent(1e-5)}"
     return wording.percent(share, 1 if share == 0 or share >= 0.01 else 2 if share >= 0.001 else 3)
 
 
@@ -60,13 +63,8 @@ def unit_of(plan: Plan) -> str:
 
 def reached(wording: Wording, freedom: Freedom) -> str:
     """Never rounded up to the confidence that it falls short of."""
-    short = freedom.sensitivity < freedom.required
-    shown = (
-        min(freedom.sensitivity, freedom.required - 0.001)
-        if short and not freedom.shown
-        else freedom.sensitivity
-    )
-    return wording.percent(max(shown, 0), 1)
+    most = 1 if reaches(freedom.sensitivity, freedom.required) else max(freedom.required - 0.001, 0)
+    return wording.percent(min(freedom.sensitivity, most), 1)
 
 
 def verdict(wording: Wording, plan: Plan, freedom: Freedom) -> tuple[str, str]:
@@ -86,6 +84,8 @@ def verdict(wording: Wording, plan: Plan, freedom: Freedom) -> tuple[str, str]:
     ]
     if plan.objective and plan.objective.per == "stratum":
         sentences.append(wording("analysis.freedom.lowest"))
+    if freedom.strata_missed:
+        sentences.append(wording("analysis.freedom.gaps", count=freedom.strata_missed))
     if freedom.positive and freedom.false_positives_expected:
         expected, chance = freedom.false_positives_expected, percent(wording, freedom.false_positives_chance)
         sentences.append(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from surveyplan.analysis.estimates import Estimates, Findings
 from surveyplan.reports.analysis.lines import lines_of, unit_of
+from surveyplan.reports.analysis.text_sheet import text_sheet
 from surveyplan.reports.workbook import Cell, Sheet, write_workbook
 from surveyplan.survey import Survey
 from surveyplan.wording import Wording, load_wording
@@ -103,5 +104,4 @@ def _notes(wording: Wording, estimates: Estimates) -> Sheet:
         f"{estimates.source.name}, SHA-256 {estimates.source.sha256}",
     ]
     name = wording("analysis.sheet.notes")
-    rows = [[line] for line in lines]
-    return Sheet(name, [name], rows, widths={0: 120}, wrap=(0,), filter=False, frozen_columns=0)
+    return text_sheet(name, name, lines)
