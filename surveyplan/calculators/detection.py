@@ -1,7 +1,6 @@
 """size detect, size presets and calc max-diseased: finding a disease, or finding none."""
 
 from dataclasses import asdict, replace
-from functools import partial
 
 from surveyplan.calculators.answer import Answer, Figure, Grid, values_of
 from surveyplan.calculators.declaration import Calculator
@@ -24,7 +23,6 @@ from surveyplan.sizing.negatives import max_diseased
 from surveyplan.sizing.screening import Screening
 from surveyplan.sizing.sensitivity import Rounding, clean_chance
 
-_MOST_EXACT = 2_000_000
 _LEVELS = ("herd", "within-herd", "animal")
 _PREVALENCE = Input(
     "prevalence", "proportion", "Design prevalence", "The lowest that must not be missed.", example="20%"
@@ -46,10 +44,10 @@ def _detect(
     level: str | None,
 ) -> Answer:
     prevalence, level = _design_prevalence(prevalence, preset, level)
-    size_in = partial(
-        detection_size,
+    size = detection_size(
         prevalence,
         confidence,
+        population=population,
         sensitivity=sensitivity,
         specificity=specificity,
         herd_specificity=herd_specificity,
@@ -57,13 +55,6 @@ def _detect(
         formula=formula,
         rounding=rounding,
     )
-    if population and population > _MOST_EXACT and size_in(population=None).n > _MOST_EXACT:
-        raise InputError(
-            f"the sample would pass {_MOST_EXACT:,}, too many for the exact sum.",
-            hint="Check the figures, or leave the population out.",
-            key="population",
-        )
-    size = size_in(population=population)
     if preset is None:
         return _detection_answer(size, prevalence, population, pool_size)
     law = PRESETS[preset]

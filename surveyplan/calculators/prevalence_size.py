@@ -19,9 +19,8 @@ from surveyplan.calculators.text import counted, given, number
 from surveyplan.errors import InputError
 from surveyplan.notes import Note, Step
 from surveyplan.sizing.basics import check_share, round_up
-from surveyplan.sizing.prevalence import PrevalenceSize, cluster_design_effect, prevalence_size
+from surveyplan.sizing.prevalence import FEW_CLUSTERS, PrevalenceSize, cluster_design_effect, prevalence_size
 
-FEW_CLUSTERS = 25
 _TABLE_PREVALENCES = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 _TABLE_CONFIDENCES = (0.9, 0.95, 0.975, 0.99, 0.995)
 

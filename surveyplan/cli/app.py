@@ -66,6 +66,8 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    # Typer would import pydantic just to convert an absent --help, a third of a quick command's time.
+    context_settings={"default_map": {"help": False}},
 )
 
 

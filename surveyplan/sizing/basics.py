@@ -23,7 +23,7 @@ def z_value(confidence: float) -> float:
     >>> round(z_value(0.99), 4)
     2.5758
     """
-    return NormalDist().inv_cdf(0.5 + confidence / 2)
+    return -NormalDist().inv_cdf((1 - confidence) / 2)
 
 
 def coverage(z: float) -> float:

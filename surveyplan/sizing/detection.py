@@ -15,6 +15,7 @@ from surveyplan.sizing.sensitivity import Rounding, clean_chance, infected_count
 Formula = Literal["exact", "cannon-roe"]
 
 _MOST_WITH_CUT_POINT = 300_000
+_MOST_EXACT = 2_000_000
 _LOOK_BACK = 8
 
 
@@ -56,6 +57,12 @@ def detection_size(
     screening = Screening(prevalence, sensitivity, specificity, pool_size, rounding)
     _check(screening, confidence, population, herd_specificity, formula)
     pass_rate = (herd_specificity or confidence) if specificity < 1 else None
+    if (population or 0) > _MOST_EXACT < fewest_tests(screening, confidence, None)[0]:
+        raise InputError(
+            f"the sample would pass {_MOST_EXACT:,}, too many for the exact sum.",
+            hint="Check the figures, or leave the population out.",
+            key="population",
+        )
     n, reactors = fewest_tests(screening, confidence, population, formula, pass_rate)
     found = screening.sensitivity_at(population, n, reactors)
     passes = clean_chance(n, specificity, reactors, pool_size)

@@ -10,6 +10,8 @@ from surveyplan.sizing.diagnostics import apparent_prevalence, check_test, corre
 
 # With fewer expected positives (or negatives) than this, the normal approximation is poor.
 FEW_POSITIVES = 10
+# With fewer clusters than this, the variance itself is poorly known.
+FEW_CLUSTERS = 25
 
 
 @dataclass(frozen=True)

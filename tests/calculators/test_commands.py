@@ -109,10 +109,10 @@ def test_chart(cli, tmp_path):
 
 
 def test_sizes_load_nothing_heavy():
-    sizes = [shlex.split(example_command(each))[2:] for each in CALCULATORS if each.group == "size"]
+    sizes = [shlex.split(example_command(each))[1:] for each in CALCULATORS if each.group == "size"]
     script = (
-        "import sys; from surveyplan.cli.size import app\n"
-        f"for words in {[*sizes, ['detect', '--help']]}: app(words, standalone_mode=False)\n"
+        "import sys; from surveyplan.cli.app import app\n"
+        f"for words in {[*sizes, ['size', 'detect', '--help']]}: app(words, standalone_mode=False)\n"
         "print(sorted({'pydantic', 'polars', 'scipy'} & set(sys.modules)))"
     )
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout

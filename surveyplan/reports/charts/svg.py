@@ -26,7 +26,7 @@ def as_svg(
 
 def _rough_width(text: str, size: float) -> float:
     """The browser chooses the font, so this errs on the wide side."""
-    return 0.58 * size * len(text)
+    return 0.58 * size * (len(text) + 0.7 * text.count("%"))
 
 
 def _text(text: str) -> str:
