@@ -34,6 +34,13 @@ class Register:
             self._values[header] = tuple(read_categories(filled).names) if len(filled) else ()
         return self._values[header]
 
+    def holds_names(self, header: str) -> bool:
+        """As opposed to numbers or dates."""
+        return (
+            header in self.table.headers
+            and self.table.cells[header].str.contains(r"\p{L}").sum() > len(self.table) / 2
+        )
+
     def frame(self, plan: Plan) -> Frame:
         """Built again only when a setting that shapes it changes. A draw always builds its own."""
         strata = plan.strata and (plan.strata.by, plan.strata.bands)

@@ -33,6 +33,10 @@ def test_columns_are_guessed_and_rules_count_what_they_leave_out(user, register)
     small = sum(size < 20 for size in skewed_herds()["size"])
     assert f"Herds {600 - small} " in page.text
     assert f"Left out by rule 1 −{small}" in page.text
+    page = user.post(page.path, {"frame.include.0.column": "region"})
+    assert page.fields["frame.include.0.condition"] == ["one_of"]
+    page = user.post(page.path, {"frame.include.0.one_of": ["", "North"]})
+    assert f"Herds {skewed_herds()['region'].count('North')} " in page.text
 
 
 def test_a_list_of_herds_can_be_left_out(user, survey):
@@ -47,7 +51,8 @@ def test_problems_are_shown_and_listed_and_can_be_left_out(user, tmp_path):
     survey = user.start(register_in(tmp_path, size=["ca. 40", *skewed_herds()["size"][1:]]))
     page = user.post(f"/register/{survey}", go="design")
     assert page.path == f"/register/{survey}"
-    assert 'cell B2: the herd size is "ca. 40"' in page.beside("frame.size")
+    assert "have a problem" in page.beside("frame.size")
+    assert 'cell B2: the herd size is "ca. 40"' in page.text
     assert "[frame]" not in page.text
     book = openpyxl.load_workbook(io.BytesIO(user.client.get(f"/problems/{survey}").data))
     assert any("ca. 40" in row for sheet in book for row in sheet.values)

@@ -1,7 +1,7 @@
 """Changing a Draft: new answers, and the suggestions that follow from them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from surveyplan.plan.presets import PRESETS
 from surveyplan.proportion import as_percent
 from surveyplan.web.form.answers import AREAS, NONE, RULES, Answers, Typed
 from surveyplan.web.form.draft import Draft
+from surveyplan.web.form.register_fields import CONDITIONS
 
 
 def answered(draft: Draft, sent: Mapping[str, list[str]], guess: Guess | None) -> Draft:
@@ -50,6 +51,17 @@ def with_entry(draft: Draft, section: str, guess: Guess | None) -> Draft:
     """One more eligibility rule or area stage."""
     key = f"{section}.{draft.answers.count(section)}.{'column' if section == RULES else 'by'}"
     return suggested(replace(draft, typed={**draft.typed, key: ""}), guess, draft)
+
+
+def with_rules_fitted(draft: Draft, before: Draft, holds_names: Callable[[str], bool]) -> Draft:
+    """A rule that is given another column starts afresh, with the kind of condition that suits it."""
+    typed, old, new = dict(draft.typed), before.answers, draft.answers
+    for rule in (f"{RULES}.{index}" for index in range(new.count(RULES))):
+        changed = [key for key in typed if key.startswith(f"{rule}.") and old[key] != new[key]]
+        if changed == [f"{rule}.column"]:
+            typed |= {f"{rule}.{key}": "" for keys in CONDITIONS.values() for key in keys}
+            typed[f"{rule}.condition"] = "one_of" if holds_names(new[f"{rule}.column"]) else ""
+    return replace(draft, typed=typed)
 
 
 def without(draft: Draft, key: str) -> Draft:

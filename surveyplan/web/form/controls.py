@@ -70,15 +70,17 @@ def control_of(
             widget = "lines"
         case "bands" | "text":
             widget = "lines" if "\n" in value else "text"
-    label = field.label.format(unit=answers.unit)
+    label, told = field.label.format(unit=answers.unit), field.help.format(unit=answers.unit)
+    if field.kind == "columns" and len(ticked) > 1:
+        told = f"{told} In this order: {', '.join(ticked)}."
+    elif (field.kind, widget) == ("values", "lines"):
+        told = "One on each line."
     return Control(
         field.key,
         label[:1].upper() + label[1:],
         widget,
         value,
-        "One on each line."
-        if (field.kind, widget) == ("values", "lines")
-        else field.help.format(unit=answers.unit),
+        told,
         field.default,
         options,
         errors,

@@ -196,7 +196,7 @@ DESIGN = (
     Field(
         "herds.order_by",
         "Sort the list by",
-        "The sample spreads evenly over these columns, in the order ticked. With none, the identifier sorts.",
+        "The sample spreads evenly over these columns. With none, the identifier sorts.",
         "columns",
         suggest=lambda a, guess: [guess.region] if guess.region and a.design == "systematic" else None,
         when=lambda a: a.method != "random",
@@ -204,7 +204,7 @@ DESIGN = (
     Field(
         "herds.n",
         "Number of {unit}s",
-        "Leave blank to have it worked out from the objective.",
+        "If blank, it follows from the objective.",
         when=lambda a: not a.has_areas,
     ),
     Field(

@@ -10,7 +10,14 @@ from surveyplan.plan.parse import plan_values
 from surveyplan.web.form.answers import AREAS, LISTS, NONE, RULES, Answers, Typed
 from surveyplan.web.form.design_fields import ANIMALS, DESIGN, OBJECTIVE, STRATA, TEST_AND_COSTS, area_fields
 from surveyplan.web.form.field import Field, as_text
-from surveyplan.web.form.register_fields import COLUMNS, CONDITIONS, DOCUMENTS, READING, rule_fields
+from surveyplan.web.form.register_fields import (
+    COLUMNS,
+    CONDITIONS,
+    DOCUMENTS,
+    READING,
+    list_fields,
+    rule_fields,
+)
 
 _REPEATED = (RULES, LISTS, AREAS)
 # The key without which a section is not part of the design.
@@ -32,6 +39,13 @@ class Draft:
         return str(self.kept["frame.file"])
 
     @property
+    def lists(self) -> list[str]:
+        """The files that list herds to leave out."""
+        return [
+            self.kept.get(f"{LISTS}.{index}.file", "") for index in range(Answers(self.kept).count(LISTS))
+        ]
+
+    @property
     def title(self) -> str:
         return self.answers["title"] or self.register
 
@@ -40,8 +54,9 @@ class Draft:
         answers = self.answers
         rules = (each for index in range(answers.count(RULES)) for each in rule_fields(index))
         areas = (each for index in range(max(1, answers.count(AREAS))) for each in area_fields(index))
+        lists = (each for index in range(len(self.lists)) for each in list_fields(index))
         design = (*OBJECTIVE, *DESIGN, *areas, *STRATA, *ANIMALS, *TEST_AND_COSTS)
-        return {each.key: each for each in (*COLUMNS, *READING, *rules, *design, *DOCUMENTS)}
+        return {each.key: each for each in (*COLUMNS, *READING, *rules, *lists, *design, *DOCUMENTS)}
 
     def settings(self) -> dict[str, Any]:
         """All that applies, by key. A plan refuses a key that its design would ignore."""
@@ -98,10 +113,10 @@ def draft_of(plan: Plan) -> Draft:
     rows = Answers({key: flat.get(key, "") for key in ("frame.rows", "frame.herd")})
     settings = {form_key(key, rows): value for key, value in flat.items() if key != "format"}
     typed = _choices(plan)
-    for key, each in Draft(typed).fields.items():
+    for key, each in Draft(typed, settings).fields.items():
         if key in settings:
             typed[key] = each.typed(settings[key])
-    answered = Draft(typed)._answered()
+    answered = Draft(typed, settings)._answered()
     kept = {key: value for key, value in settings.items() if as_text(answered.get(key)) != as_text(value)}
     settled = Answers(typed).settled.keys() - {"herds.method"}
     return Draft({key: value for key, value in typed.items() if key not in {*kept, *settled}}, kept)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from surveyplan.errors import InputError
 from surveyplan.frame.screening import EXCLUDE_THEM
@@ -23,6 +24,13 @@ _IN_A_FORM = (
     (r"--undo takes it back", "Undo takes it back"),
     (r"such as --reason ", "such as "),
     (r"Lower n,", "Lower it,"),
+    (r'on_bad_rows = "exclude" removes', "Leaving out rows with problems removes"),
+    (r"say so: see", "say so under"),
+    (r"Add min, max, one_of, none_of or an age", "Give a limit, or tick some values"),
+    (r'Add column = "NAME" under \[\[frame.exclude\]\]', "Name the column"),
+    (r"\bn and n_per_stratum\b", "a total and a number for each stratum"),
+    (r"\bup_to must", "the herd sizes must"),
+    (r"\b(relative|design|herd|animal)_(precision|effect|prevalence|sensitivity|specificity)\b", r"\1 \2"),
     (r"^Add (it|them)\.$", "Fill it in."),
     (r"^Remove (it|this key)\.$", "Clear it."),
 )  # fmt: skip
@@ -36,6 +44,7 @@ class Message:
     key: str
     what: str
     hint: str = ""
+    of_rows: bool = False  # about rows of the register, which may be left out
 
 
 def plain(text: str) -> str:
@@ -51,8 +60,14 @@ def messages_of(error: InputError) -> list[Message]:
             messages.append(Message(each.key, f"{each.where}: {each.what}", each.hint))
             continue
         what, hint = plain(each.what), plain(each.hint)
+        if what == "there is no such file.":
+            name = PurePath(each.where).name
+            messages.append(
+                Message(each.key, f"The file “{name}” is missing.", "Choose it on the Register page.")
+            )
+            continue
         is_placed = each.where and not _A_PLAN_KEY.match(each.where)
         what = f"{each.where}: {what}" if is_placed else what[:1].upper() + what[1:]
         lines = (line for line in hint.splitlines() if not _FOR_A_FILE.search(line))
-        messages.append(Message(each.key, what, "\n".join(lines)))
+        messages.append(Message(each.key, what, "\n".join(lines), EXCLUDE_THEM in each.hint))
     return messages

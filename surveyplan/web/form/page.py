@@ -39,6 +39,8 @@ class Form:
 
     def __getitem__(self, key: str) -> Control:
         errors = [each for each in self._errors if each.key == key]
+        if any(each.of_rows for each in errors):  # the list of problems has room for the details
+            errors = [Message(key, "Some cells of this column have a problem.", "Is it the right column?")]
         return control_of(self._fields[key], self.answers, self._register, errors)
 
     def some(self, names: str, prefix: str = "") -> Sequence[Control]:

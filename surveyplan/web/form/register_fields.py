@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from surveyplan.web.form.answers import RULES, Answers
+from surveyplan.web.form.answers import LISTS, RULES, Answers
 from surveyplan.web.form.field import Field
 
 _YES_NO = {"true": "Yes", "false": "No"}
@@ -172,4 +172,12 @@ def rule_fields(index: int) -> tuple[Field, ...]:
         Field(f"{rule}.max_age", "Aged at most", "Like 8 years.", when=under("age")),
         Field(f"{rule}.on", "On the day", "Like 2026-03-31.", when=under("age")),
         Field(f"{rule}.blank", "If the cell is blank", "", "choice", blanks),
+    )
+
+
+def list_fields(index: int) -> tuple[Field, ...]:
+    """One list of herds to leave out, such as last year's sample."""
+    return (
+        Field(f"{LISTS}.{index}.column", "Its column of identifiers", "Only if it is not found."),
+        Field(f"{LISTS}.{index}.sheet", "Its sheet", "Only if it has several lists."),
     )

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from surveyplan.errors import InputError
 from surveyplan.web.drafts import OpenDraft, read_draft, save_draft
 from surveyplan.web.form.answers import AREAS, RULES
-from surveyplan.web.form.changes import answered, suggested, with_entry, without
+from surveyplan.web.form.changes import answered, suggested, with_entry, with_rules_fitted, without
 from surveyplan.web.form.page import Form
 from surveyplan.web.state import state
 from surveyplan.web.uploads import FILE_KEY
@@ -27,6 +27,8 @@ def edited(survey: str) -> OpenDraft:
         draft = before = opened.draft
         if request.method == "POST":
             draft = answered(draft, request.form.to_dict(flat=False), opened.guess)
+            if opened.register:
+                draft = with_rules_fitted(draft, before, opened.register.holds_names)
             if request.form.get("add") in (RULES, AREAS):
                 draft = with_entry(draft, request.form["add"], opened.guess)
             if "remove" in request.form:

@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from surveyplan.errors import InputError
 from surveyplan.frame.health import list_faults
+from surveyplan.names import fold
 from surveyplan.reports.problems import write_problems
 from surveyplan.web.drafts import save_draft
 from surveyplan.web.form.answers import LISTS
@@ -35,12 +36,9 @@ def show(survey: str) -> ResponseReturnValue:
             health = register.health(plan.frame) if register else None
     except InputError as refused:
         error = refused if register or not isinstance(opened.reading, InputError) else opened.reading
-    kept = opened.draft.kept
-    lists = {
-        key.removesuffix(".file"): kept[key]
-        for key in kept
-        if key.startswith(LISTS) and key.endswith(".file")
-    }
+    named = {"id": "identifier", "size": "herd size", "herd": "herd", "vet": "vet"}
+    columns = {role: opened.draft.settings().get(f"frame.{key}", "") for key, role in named.items()}
+    headers = register.table.headers if register else []
     return form_page(
         "register",
         opened,
@@ -50,7 +48,9 @@ def show(survey: str) -> ResponseReturnValue:
         sheets=getattr(opened.reading, "sheets", ()),
         health=health,
         frame=frame,
-        lists=lists,
+        roles={
+            header: role for role, name in columns.items() for header in headers if fold(header) == fold(name)
+        },
         notes=worded(frame.notes if frame else health.notes if health else ()),
     )
 
@@ -78,6 +78,8 @@ def attach(survey: str) -> ResponseReturnValue:
         opened = open_draft(survey)
         folder, draft = opened.folder, opened.draft
         notices: list[Notice] = []
+        if key.startswith(LISTS) and int(key.split(".")[2]) > len(draft.lists):
+            abort(400)
         if key == "plan":
             new, notices = loaded(name, content)
             if new.register != draft.register:

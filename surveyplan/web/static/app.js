@@ -2,15 +2,14 @@
 
 import { morph } from "./morph.js";
 
-const PAUSE = 60; // milliseconds without typing
-const GRACE = 700; // before a new error is shown: "1" may be on its way to "10%"
+const GRACE = 700; // milliseconds before a new error is shown: "1" may be on its way to "10%"
 const main = document.getElementById("main");
 const busy = document.getElementById("busy");
 const offline = document.getElementById("offline");
 
 const unsent = new Set(); // the names of the fields that have changed
 let queue = Promise.resolve(); // one request at a time, so that the last change is the one that is saved
-let timer = null;
+let isTyping = false;
 let changes = 0;
 let underWay = 0;
 let hurry = () => {};
@@ -19,14 +18,13 @@ function changed(field) {
   changes += 1;
   unsent.add(field.name);
   main.setAttribute("aria-busy", "true");
-  clearTimeout(timer);
-  hurry();
-  timer = setTimeout(flush, field.matches("[type=text], [type=search], textarea") ? PAUSE : 0);
+  flush();
+  isTyping = true;
 }
 
 function flush(button = null) {
   const pressed = button?.name ? [button.name, button.value] : null;
-  clearTimeout(timer);
+  isTyping = false;
   hurry();
   underWay += 1;
   queue = queue.then(() => (button || unsent.size) && update(pressed)).finally(() => (underWay -= 1));
@@ -53,13 +51,13 @@ async function update(pressed) {
   try {
     const page = await pageOf(await request(names, pressed));
     if (!page.querySelector("[data-live]")) throw new Error(page.querySelector("h1")?.textContent);
-    if (sent === changes && underWay === 1 && faultsTyping(page)) await grace();
+    if (sent === changes && isTyping && faultsTyping(page)) await grace();
     if (sent === changes) show(page);
     if (pressed) refocus(entries);
   } catch (error) {
     for (const name of names) unsent.add(name);
     const why = error instanceof TypeError ? "surveyplan does not answer: start it again" : error.message;
-    complain(`The last change is not saved. ${why}.`);
+    return complain(`The last change is not saved. ${why}.`); // and the numbers stay dimmed
   }
   if (sent === changes) main.removeAttribute("aria-busy");
 }
@@ -190,7 +188,7 @@ async function poll() {
   } catch {
     complain("surveyplan does not answer. Start it again, and look under Surveys.");
   }
-  setTimeout(poll, PAUSE); // the server itself waits a moment for the work to end
+  setTimeout(poll, 100); // the server itself waits a moment for the work to end
 }
 
 if (main.querySelector("[data-poll]")) poll();
