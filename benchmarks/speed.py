@@ -6,6 +6,7 @@ Needs Linux or macOS. `peers` makes its own environment for svy, and uses Rscrip
 """
 
 import argparse
+import compileall
 import os
 import shutil
 import subprocess
@@ -131,5 +132,6 @@ if __name__ == "__main__":
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     WORK.mkdir(exist_ok=True)
+    compileall.compile_dir(HERE.parent / "surveyplan", quiet=1)  # as pip does on installing
     for name in options.parts or parts:
         parts[name](options.repeats)

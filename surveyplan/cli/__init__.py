@@ -1,7 +1,21 @@
 """The command line."""
 
+import gc
+import os
+import sys
+
 
 def main() -> None:
+    # Nothing here multiplies large matrices, and starting threads for it slows numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and little garbage; searching them for cycles took a tenth of a run.
+    gc.set_threshold(200_000)
+    # The register is read in a thread that needs the interpreter often, but only for a moment.
+    sys.setswitchinterval(0.0002)
+
     from surveyplan.cli.app import app
 
-    app(prog_name="surveyplan")
+    try:
+        app(prog_name="surveyplan")
+    finally:
+        gc.freeze()  # spares a last search on the way out

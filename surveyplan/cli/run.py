@@ -27,11 +27,21 @@ def run_command(
     run_and_show(plan, out, seed, force, as_json)
 
 
-def run_and_show(plan: Path, out: Path, seed: str | None, force: bool, as_json: bool) -> None:
+def run_and_show(path: Path, out: Path, seed: str | None, force: bool, as_json: bool) -> None:
+    from surveyplan.plan.text import read_plan_text
+    from surveyplan.runs.read_ahead import read_ahead
+
+    file = read_plan_text(path)
+    table = read_ahead(file)
+
+    from surveyplan.frame.read import read_frame
+    from surveyplan.plan.files import checked_plan
     from surveyplan.runs.run import run
 
+    plan = checked_plan(file)
+    frame = read_frame(plan, table.result() if table else None)
     with progress_bars() as progress:
-        done = run(plan, out, seed=seed, force=force, progress=progress)
+        done = run(plan, out, seed=seed, force=force, frame=frame, progress=progress)
     warnings = tell(done.notes)
     if as_json:
         say_json(_as_json(done) | {"warnings": warnings})

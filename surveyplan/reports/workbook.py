@@ -1,26 +1,24 @@
 """Workbooks in one look, in which text is always text: never a formula, a number or a link."""
 
-import datetime
 import io
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import xlsxwriter
 
 from surveyplan.reports.colours import ACCENT, RULE, WHITE
+from surveyplan.reports.sheet_rows import KINDS, fitted, with_rows, within
+from surveyplan.reports.sheet_rows import Cell as Cell
 
-Cell = str | int | float | datetime.date | None
-
-CELL_LIMIT = 32_767  # Excel's, in UTF-16 units
 ROW_LIMIT = 1_048_575  # Excel's, below a header
 
 _NAME_LIMIT = 31
 _WIDEST = 60
-_ROWS_MEASURED = 300
+_ROWS_MEASURED = 150
 _ENTRY_FILL = "#fffbe6"
 
 
@@ -42,19 +40,24 @@ class Sheet:
 
 def write_workbook(path: Path, sheets: Iterable[Sheet], *, title: str = "", paper: str = "A4") -> None:
     """Rows beyond Excel's limit go on to further sheets. A failed write raises OSError."""
-    buffer = io.BytesIO()
-    book = xlsxwriter.Workbook(buffer, {"in_memory": True})
+    shell = io.BytesIO()
+    book = xlsxwriter.Workbook(shell, {"in_memory": True})
     book.set_properties({"title": re.sub(r"[\x00-\x1f]", " ", title)[:255]})
     taken: set[str] = set()
+    contents = {}
     for sheet in sheets:
         for start in range(0, max(1, len(sheet.rows)), ROW_LIMIT):
             page = book.add_worksheet(sheet_name(sheet.name, taken))
             taken.add(page.name.lower())
             rows = sheet.rows[start : start + ROW_LIMIT]
-            _fill(book, page, sheet, rows)
+            _lay_out(book, page, sheet, rows)
             _set_up(page, sheet, len(rows), paper)
+            contents[f"xl/worksheets/sheet{len(taken)}.xml"] = (len(sheet.header), rows, sheet.entry)
     book.close()
-    path.write_bytes(buffer.getvalue())
+    with ZipFile(shell) as empty, ZipFile(path, "w", ZIP_DEFLATED, compresslevel=1) as filled:
+        for name in empty.namelist():
+            xml = empty.read(name).decode()
+            filled.writestr(name, with_rows(xml, *contents[name]) if name in contents else xml)
 
 
 def sheet_name(name: str, taken: set[str]) -> str:
@@ -64,42 +67,32 @@ def sheet_name(name: str, taken: set[str]) -> str:
     'Liège Luik 2 (2)'
     """
     plain = " ".join(re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", name).split())
-    plain = _within(plain, _NAME_LIMIT).strip("' ") or "Sheet"
+    plain = within(plain, _NAME_LIMIT).strip("' ") or "Sheet"
     chosen, number = plain, 1
     while chosen.lower() in taken or chosen.lower() == "history":  # Excel keeps that name for itself
         number += 1
-        chosen = f"{_within(plain, _NAME_LIMIT - len(f' ({number})'))} ({number})"
+        chosen = f"{within(plain, _NAME_LIMIT - len(f' ({number})'))} ({number})"
     return chosen
 
 
-def _fill(book: Any, page: Any, sheet: Sheet, rows: Sequence[Sequence[Cell]]) -> None:
+def _lay_out(book: Any, page: Any, sheet: Sheet, rows: Sequence[Sequence[Cell]]) -> None:
     heading = {"bold": True, "font_color": WHITE, "bg_color": ACCENT, "text_wrap": True, "valign": "vcenter"}
     measured = rows[:: len(rows) // _ROWS_MEASURED + 1]
-    looks = []
     for at, title in enumerate(sheet.header):
         cells = [row[at] for row in measured if at < len(row) and row[at] is not None]
         # The indent keeps a header clear of its filter button.
         numeric = any(isinstance(cell, int | float) for cell in cells)
         side = {"align": "right", "indent": 2} if numeric else {}
-        _write_text(page, 0, at, title, book.add_format(heading | side))
+        _write_title(page, at, title, book.add_format(heading | side))
         page.set_column(at, at, sheet.widths.get(at) or _width(title, cells) + 2 * numeric)
-        looks.append(_look(sheet, at) | side)
-    formats = [book.add_format(look) if look else None for look in looks]
-    texts = [book.add_format(look | {"num_format": "@"}) for look in looks]
-    dates = [book.add_format({"num_format": "yyyy-mm-dd"} | look) for look in looks]
-    for number, row in enumerate(rows, 1):
-        for at, cell in enumerate(row):
-            if cell is None or cell == "":
-                if at in sheet.entry:
-                    page.write_blank(number, at, None, formats[at])
-            elif isinstance(cell, str):
-                _write_text(page, number, at, cell, texts[at])
-            elif isinstance(cell, datetime.date):
-                page.write_datetime(number, at, cell, dates[at])
-            elif math.isfinite(cell):
-                page.write_number(number, at, cell, formats[at])
-            elif not math.isnan(cell):
-                page.write_string(number, at, "∞" if cell > 0 else "−∞", texts[at])
+        look = _look(sheet, at) | side
+        looks = {
+            "number": look,
+            "text": look | {"num_format": "@"},
+            "date": {"num_format": "yyyy-mm-dd"} | look,
+        }
+        for row, kind in enumerate(KINDS, 1):
+            page.write_blank(row, at, None, book.add_format(looks[kind]))
 
 
 def _look(sheet: Sheet, at: int) -> dict[str, object]:
@@ -113,19 +106,13 @@ def _look(sheet: Sheet, at: int) -> dict[str, object]:
     return look
 
 
-def _write_text(page: Any, row: int, column: int, text: str, look: Any) -> None:
-    if len(text) > CELL_LIMIT // 2 and _within(text, CELL_LIMIT) != text:
-        mark = f" [… cut from {len(text):,} characters]"
-        text = _within(text, CELL_LIMIT - len(mark)) + mark
+def _write_title(page: Any, column: int, title: str, look: Any) -> None:
+    text = fitted(title)
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a text for its own markup, and would not escape it.
-        page.write_rich_string(row, column, text[:1], text[1:2], text[2:], look)
+        page.write_rich_string(0, column, text[:1], text[1:2], text[2:], look)
     else:
-        page.write_string(row, column, text, look)
-
-
-def _within(text: str, units: int) -> str:
-    return text.encode("utf-16-le", "replace")[: 2 * units].decode("utf-16-le", "ignore")
+        page.write_string(0, column, text, look)
 
 
 def _width(title: str, cells: Sequence[Cell]) -> float:

@@ -63,7 +63,6 @@ def run(
     plan = with_seed(plan if isinstance(plan, Plan) else load_plan(plan), seed)
     folder = Path(out)
     earlier = earlier_run(folder, force)
-    load_wording(plan.language, plan.wording_folder)  # a wrong language should fail before the slow steps
     frame = read_frame(plan) if frame is None else frame
     survey = decide(plan, frame, progress)
     with staged(folder, earlier.files) as new:
