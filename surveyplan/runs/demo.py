@@ -6,13 +6,13 @@ from surveyplan.errors import InputError
 from surveyplan.runs.staging import staged
 from surveyplan.shipped import SAMPLE_FRAMES, TEMPLATES
 
-_REGISTER = "flemish_pig_herds.xlsx"
+_DATA = ("flemish_pig_herds.xlsx", "aujeszky_results.csv")
 
 
 def copy_demo(folder: Path) -> Path:
-    """Copy the plan and its register, and return the plan's path. Files that differ are never overwritten."""
+    """Copy the plan and its data, and return the plan's path. A file that differs is never overwritten."""
     plan = (TEMPLATES / "aujeszky.toml").read_bytes().replace(b"../sample_frames/", b"")
-    files = {"plan.toml": plan, _REGISTER: (SAMPLE_FRAMES / _REGISTER).read_bytes()}
+    files = {"plan.toml": plan} | {name: (SAMPLE_FRAMES / name).read_bytes() for name in _DATA}
     for name, content in files.items():
         if (folder / name).exists() and (folder / name).read_bytes() != content:
             raise InputError(
