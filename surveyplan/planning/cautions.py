@@ -8,16 +8,24 @@ from numpy.typing import NDArray
 from surveyplan.notes import Note, Value
 from surveyplan.plan.model import Plan
 from surveyplan.plan.presets import PRESETS
+from surveyplan.planning.approximation import kept_by_count, weight_kurtosis
 from surveyplan.planning.assumptions import corrects_for_herd_test, counts_animals, screening_of
 from surveyplan.planning.precision import Precision
+from surveyplan.planning.refusals import uneven_response
 from surveyplan.planning.solve import Solution
 from surveyplan.sizing.basics import TIE
 from surveyplan.sizing.diagnostics import corrected_variance
 from surveyplan.sizing.inclusion import sum_by
-from surveyplan.sizing.prevalence import few_positives
+from surveyplan.sizing.prevalence import FEW_POSITIVES, few_positives
 
 FEW_CLUSTERS = 25
 _NAMES_SHOWN = 6
+# Simulated surveys stray from their confidence beyond this; see docs/validation.md.
+_MOST_KURTOSIS = 1.0
+# How many more misses than promised are worth a warning: 93.75% for 95%.
+_MOST_MISSES = 1.25
+# A tenth more variance has the same effect.
+_MOST_EXTRA_VARIANCE = 0.1
 
 Notes = Iterator[Note]
 
@@ -26,7 +34,10 @@ def cautions_for(solution: Solution) -> tuple[Note, ...]:
     plan, judge = solution.design.plan, solution.judge
     notes = [*plan.notes, *_presets(plan), *_objective(solution), *_small_strata(solution)]
     if isinstance(judge, Precision):
-        notes += [*_guesses(plan, judge), *_normal_approximation(solution, judge)]
+        notes += [*_guesses(plan, judge), *_empty_herds(judge), *_few_clusters(solution, judge)]
+        notes += [*_few_positives(solution, judge), *_uneven_weights(solution, judge)]
+        notes += [*_coarse_estimate(solution, judge), *_low_design_effect(solution, judge)]
+        notes += _refusals_in_small_strata(solution, judge)
     return (*notes, *_herd_sensitivity(solution), *_false_positives(solution))
 
 
@@ -104,7 +115,13 @@ def _guesses(plan: Plan, judge: Precision) -> Notes:
                 yield Note("area-icc-missing", {"column": area.by})
 
 
-def _normal_approximation(solution: Solution, judge: Precision) -> Notes:
+def _empty_herds(judge: Precision) -> Notes:
+    empty = int(judge.design.population.herds.sum() - judge.units.sum())
+    if empty and not judge.of_animals:
+        yield Note("empty-herds-allowed-for", {"count": empty}, warning=False)
+
+
+def _few_clusters(solution: Solution, judge: Precision) -> Notes:
     design, work = solution.design, solution.work
     stages, per_stratum = design.population.stages, solution.per_stratum
     if design.plan.areas or judge.of_animals:
@@ -116,12 +133,88 @@ def _normal_approximation(solution: Solution, judge: Precision) -> Notes:
         fewest = round(float(clusters.min() if per_stratum else clusters.sum()))
         if fewest < FEW_CLUSTERS and (judge.of_animals or 0 <= index < len(stages) - 1):
             yield Note("few-clusters", {"clusters": fewest, "least": FEW_CLUSTERS})
+
+
+def _few_positives(solution: Solution, judge: Precision) -> Notes:
+    per_stratum = solution.per_stratum
     expected = judge.expected if per_stratum else np.array([judge.overall])
     error = (solution.achieved_by_stratum if per_stratum else np.array([solution.achieved])) / judge.z
     rarer = np.minimum(expected, 1 - expected)
     effective = expected * (1 - expected) / np.maximum(error, 1e-9) ** 2
     worst = int((effective * rarer).argmin())
-    yield from few_positives(float(expected[worst]), float(effective[worst]))
+    in_sample = few_positives(float(expected[worst]), float(effective[worst]))
+    yield from in_sample
+    # A large sampling fraction makes the effective sample larger than the population itself.
+    in_frame = np.where(error > 0, rarer * (judge.units if per_stratum else judge.units.sum()), np.inf)
+    if in_frame.min() < FEW_POSITIVES and not in_sample:
+        yield _placed(solution, "few-in-frame", int(in_frame.argmin()), count=float(in_frame.min()))
+
+
+def _placed(solution: Solution, code: str, part: int, **values: Value) -> Note:
+    """A note on the survey or, where each stratum has its own promise, on one stratum."""
+    if solution.per_stratum:
+        return Note(f"{code}-stratum", {**values, "stratum": solution.design.strata[part]})
+    return Note(code, values)
+
+
+def _uneven_weights(solution: Solution, judge: Precision) -> Notes:
+    plan = solution.design.plan
+    if judge.of_animals or plan.areas or plan.herd_stage.method == "pps":
+        kurtosis = weight_kurtosis(judge, solution.chances, solution.per_stratum)
+        if kurtosis.max() > _MOST_KURTOSIS:
+            yield _placed(solution, "uneven-weights", int(kurtosis.argmax()))
+
+
+def _coarse_estimate(solution: Solution, judge: Precision) -> Notes:
+    """With equal weights and a fixed n, the estimate moves in steps that can straddle the precision badly."""
+    design, per_stratum = solution.design, solution.per_stratum
+    plan, chances = design.plan, solution.chances.overall[-1]
+    margins = judge.target(judge.expected)
+    if margins is None or judge.of_animals or judge.effect or plan.areas or plan.herd_stage.method == "pps":
+        return
+    if not per_stratum and (np.ptp(chances) > 0.1 * chances.mean() or np.ptp(judge.expected) > 0):
+        return
+    assert plan.objective is not None
+    confidence, herds = plan.objective.confidence, design.population.herds
+    steady = (design.assumptions.response == 1) & (judge.units == herds)
+    results = []
+    for part in range(len(herds) if per_stratum else 1):
+        own = slice(part, part + 1) if per_stratum else slice(None)
+        n, population = round(solution.work.herds[own].sum()), int(herds[own].sum())
+        if steady[own].all() and n < population and not solution.falls_short[part]:
+            figures = (judge.expected, margins, judge.sensitivity, judge.specificity)
+            results.append((kept_by_count(n, population, *(float(x[own].mean()) for x in figures)), part, n))
+    kept, part, n = min(results, default=(1.0, 0, 0))
+    if 1 - kept > _MOST_MISSES * (1 - confidence):
+        yield _placed(solution, "coarse-estimate", part, n=n, kept=kept, confidence=confidence)
+
+
+def _refusals_in_small_strata(solution: Solution, judge: Precision) -> Notes:
+    """Strata are sized as n / response, which holds only where each has a fair number of herds drawn."""
+    design, response = solution.design, solution.design.assumptions.response
+    if design.plan.areas or solution.per_stratum or response.min() == 1:
+        return
+    reached, effective = uneven_response(design, solution.chances)
+    parts = judge.variance(solution.chances).within_strata
+    more = float(parts @ (response / (reached * effective)) / max(parts.sum(), 1e-300)) - 1
+    if more > _MOST_EXTRA_VARIANCE:
+        yield Note("refusals-in-small-strata", {"more": more})
+
+
+def _low_design_effect(solution: Solution, judge: Precision) -> Notes:
+    """Kish's effect of unequal weights is there even if the disease does not cluster at all."""
+    if judge.effect is None:
+        return
+    design, chances = solution.design, solution.chances
+    weight = 1 / (chances.overall[-1] * design.response)
+    squares = design.population.total(weight * judge.counted**2 / np.maximum(judge.tested, 1))
+    even = judge.units**2 / np.maximum(judge.responding_units(chances), 1e-300)
+    if solution.per_stratum:
+        effect = float((squares / np.maximum(even, 1e-300)).max())
+    else:
+        effect = float(squares.sum() / even.sum())
+    if effect > (1 + _MOST_EXTRA_VARIANCE) * max(judge.effect, 1):
+        yield Note("design-effect-low", {"weights": effect, "effect": judge.effect})
 
 
 def _herd_sensitivity(solution: Solution) -> Notes:
@@ -152,7 +245,7 @@ def _herd_sensitivity(solution: Solution) -> Notes:
         wider = corrected_variance(judge.overall, sensitivity, 1.0) / corrected_variance(
             judge.overall, 1.0, 1.0
         )
-        if wider > 1.1:
+        if wider > 1 + _MOST_EXTRA_VARIANCE:
             yield Note("herds-missed", {"sensitivity": sensitivity, "more": wider - 1})
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from surveyplan.planning.assumptions import design_prevalence
 from surveyplan.planning.design import Design
+from surveyplan.planning.stages import Stage
 from surveyplan.sizing.basics import Floats
 from surveyplan.sizing.freedom import freedom_confidence, infection_chances
-from surveyplan.sizing.inclusion import sum_by, total_variance
+from surveyplan.sizing.inclusion import sum_by
 from surveyplan.sizing.sensitivity import infected_count
 
 
@@ -39,17 +40,21 @@ class Confidence:
         """For each stratum: the herds drawn, and the sum of their sensitivities."""
         population = self.design.population
         chances = population.chances(draws)
-        found = population.total(chances.overall[-1] * self._finds)
-        # Areas differ, so the sum varies between draws, and a poor draw loses more than a good one gains.
-        # Taking the sum as gamma distributed gives the steady sum that misses just as often.
-        variance = np.zeros(population.strata)
-        in_unit = self._finds
-        for index, stage in reversed(list(enumerate(population.stages))):
-            chance = chances.given_parent[index]
-            if stage is not population.herd_stage:
-                between = total_variance(in_unit * chance, chance, stage.parent, stage.parents)
-                parent_chance = chances.overall[index - 1] if index else 1
-                variance += sum_by(stage.parent_stratum, parent_chance * between, population.strata)
-            in_unit = sum_by(stage.parent, in_unit * chance * stage.count, stage.parents)
-        unsteady = np.maximum(infection_chance * variance / np.maximum(found, 1e-300), 1e-300)
-        return population.total(chances.overall[-1]), found * (np.log1p(unsteady) / unsteady)
+        *areas, herds = population.stages
+        found = sum_by(herds.parent, chances.given_parent[-1] * self._finds * herds.count, herds.parents)
+        for stage, chance in zip(areas[::-1], chances.given_parent[-2::-1], strict=True):
+            found = _steady_sum(stage, chance, found, infection_chance[stage.parent_stratum])
+        return population.total(chances.overall[-1]), found
+
+
+def _steady_sum(stage: Stage, chance: Floats, found: Floats, infection_chance: Floats) -> Floats:
+    """For each parent, the fixed sum of sensitivities that misses as often as its draw of areas does.
+
+    Areas differ, and a poor draw loses more than a good one gains. Taking the areas that are left to chance
+    as drawn with replacement errs on the safe side.
+    """
+    is_open = chance < 1
+    hit = -np.expm1(-infection_chance[stage.parent] * found)
+    draws, hits = (sum_by(stage.parent, chance * is_open * part, stage.parents) for part in (1, hit))
+    each = -np.log1p(-np.minimum(hits / np.maximum(draws, 1e-300), 1 - 1e-16)) / infection_chance
+    return sum_by(stage.parent, found * ~is_open, stage.parents) + draws * each

@@ -16,6 +16,7 @@ from surveyplan.planning.assumptions import (
 )
 from surveyplan.planning.design import Design
 from surveyplan.planning.population import Chances
+from surveyplan.planning.refusals import after_refusals
 from surveyplan.sizing.basics import Floats, z_value
 from surveyplan.sizing.diagnostics import corrected_variance
 from surveyplan.sizing.inclusion import sum_by, total_variance
@@ -47,9 +48,10 @@ class Precision:
         self.expected = design.assumptions.expected
         self.of_animals = counts_animals(plan)
         # The units that the prevalence counts: in each herd, and how many of those are tested.
-        ones = np.ones(len(population.sizes))
-        self.counted = population.sizes.astype(np.float64) if self.of_animals else ones
-        self.tested = design.take.astype(np.float64) if self.of_animals else ones
+        # A herd with no animal to test gives no result, and is no part of a herd prevalence.
+        testable = (design.take > 0).astype(np.float64)
+        self.counted = population.sizes.astype(np.float64) if self.of_animals else testable
+        self.tested = design.take.astype(np.float64) if self.of_animals else testable
         self.units = population.total(self.counted)
         if not self.units.any():
             raise plan_error("frame.size", "no eligible herd has any animals.", "Check the column.")
@@ -85,7 +87,7 @@ class Precision:
 
     def variance(self, chances: Chances) -> Variance:
         if self.iccs:
-            return self._anticipated(chances, self.iccs)
+            return self._anticipated(after_refusals(self.design, chances), self.iccs)
         assert self.effect is not None
         n, nothing = np.maximum(self.responding_units(chances), 1e-300), np.zeros_like(self.units)
         sampling = self.effect * self.spread * self.units * (self.units / n - 1)
@@ -94,12 +96,10 @@ class Precision:
         )
 
     def _anticipated(self, chances: Chances, iccs: tuple[float, ...]) -> Variance:
-        population, response = self.design.population, self.design.response
-        strata, last = population.strata, len(population.stages) - 1
+        population, strata = self.design.population, self.design.population.strata
         parts, share = [], np.zeros(strata)
         for index, (stage, (counted, own)) in enumerate(zip(population.stages, self._levels, strict=True)):
-            # A refusal is one more round of chance at the herd stage.
-            chance = chances.given_parent[index] * (response if index == last else 1)
+            chance = chances.given_parent[index]
             parent_weight = 1 / chances.overall[index - 1] if index else np.ones(strata)
             between = sum_by(stage.parent, stage.count * (1 / chance - 1) * own, stage.parents)
             # Units of unequal size also scale whatever they share with their parent.
@@ -109,7 +109,7 @@ class Precision:
             shared = iccs[index - 1] if index else 0
             parts.append(sum_by(stage.parent_stratum, parent_weight * (between + shared * uneven), strata))
             share += sum_by(stage.parent_stratum, parent_weight * uneven, strata)
-        weight = 1 / (chances.overall[-1] * response)
+        weight = 1 / chances.overall[-1]
         expanded = population.total(weight * self.counted**2 / np.maximum(self.tested, 1))
         within = np.maximum(expanded - population.total(weight * self.counted), 0)
         return Variance(

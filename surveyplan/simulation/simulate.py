@@ -122,8 +122,8 @@ class _Tally:
             self._surveys = FreedomSurveys(plan, laboratory, Outbreak(herds, conditions.infected, risk))
         else:
             self._surveys = PrevalenceSurveys(plan, sampler.stages, laboratory, conditions)
-        # A stratum with no animals has no animal prevalence to estimate.
-        has_prevalence = [plan.kind != "animal-prevalence" or each.animals != 0 for each in sizes.strata]
+        # A stratum with no animal to test has no prevalence.
+        has_prevalence = [plan.kind == "freedom" or each.animals_drawn != 0 for each in sizes.strata]
         self._judged = np.flatnonzero(has_prevalence if self._names else [True])
         self._done, self._kept = 0, np.zeros(len(self._judged))
         self._errors = np.zeros(_STEPS + 1, dtype=np.int64)

@@ -27,9 +27,10 @@ class PrevalenceSurveys:
     ) -> None:
         assert conditions.expected is not None
         self._plan, self._laboratory = plan, laboratory
-        ones = np.ones_like(laboratory.sizes)
-        self._counted = laboratory.sizes if counts_animals(plan) else ones
-        self._tested = laboratory.takes if counts_animals(plan) else ones
+        # A herd with no animal to test has no status.
+        testable = np.minimum(laboratory.takes, 1)
+        self._counted = laboratory.sizes if counts_animals(plan) else testable
+        self._tested = laboratory.takes if counts_animals(plan) else testable
         self._disease = Endemic(stages, self._counted, conditions.expected, conditions.iccs)
         self._rates = _test_rates(plan, laboratory)
 
@@ -42,7 +43,7 @@ class PrevalenceSurveys:
             positive = laboratory.reactors(rng, infected, tested) / np.maximum(tested, 1)
         else:
             positive = laboratory.classify(rng, herds.unit, infected > 0).astype(np.float64)
-        weight = adjusted_weights(batch, counts) * (self._counted * (laboratory.takes > 0))[herds.unit]
+        weight = adjusted_weights(batch, counts) * self._counted[herds.unit]
         represented = _judged(self._plan, batch.total(herds.cell, weight))
 
         def mean(values: Floats) -> Floats:

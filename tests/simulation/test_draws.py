@@ -40,7 +40,7 @@ def test_each_herd_is_drawn_as_often_as_its_probability_says(tmp_path, design):
     unit, survey = batch.herds.unit, batch.herds.cell // batch.strata
     seen = np.bincount(unit, minlength=len(frame)) / surveys
     assert (abs(seen - chances) <= 4.5 * np.sqrt(chances * (1 - chances) / surveys)).all()
-    assert len(np.unique(survey * len(frame) + unit)) == len(unit)
+    assert np.bincount(survey * len(frame) + unit).max() == 1
     assert plan.areas or set(np.bincount(survey)) == {sizes.herds}
     assert adjusted_weights(batch, []) == pytest.approx(1 / chances[unit])
 

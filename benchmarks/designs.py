@@ -1,0 +1,192 @@
+"""The synthetic frames, designs and assumptions that promise.py and simulate.py try."""
+
+import csv
+import math
+import random
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from surveyplan.plan.parse import parse_plan
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Register:
+    """Three regions, of districts of four towns, with lognormal herd sizes."""
+
+    name: str
+    spread: float  # of log herd size
+    evenness: float  # of the towns' numbers of herds: a Dirichlet parameter
+    empty: float = 0  # the share of herds with no animals
+    herds: int = 6000
+    towns: int = 400
+    median: int = 30
+    seed: int = 1
+
+
+FRAMES = (Register("even", 0.2, 50), Register("skewed", 1.0, 2), Register("extreme", 1.7, 1, empty=0.1))
+# Prevalence and precision. The coarse ones give samples small enough to strain the normal approximation.
+TARGETS = ((0.05, 0.025), (0.2, 0.05), (0.5, 0.08))
+COARSE_TARGETS = ((0.02, 0.02), (0.5, 0.15))
+ICCS = (0.02, 0.15, 0.4)
+DESIGN_PREVALENCES = (0.005, 0.02, 0.1)
+
+TEN = {"animals": {"rule": "fixed", "n": 10}}
+ALL = {"animals": {"rule": "all"}}
+DETECT = {"animals": {"rule": "detect", "prevalence": 0.2}}
+FIVE = {"animals": {"rule": "fixed", "n": 5, "prevalence": 0.2}}
+POOLS = {
+    "animals": {"rule": "fixed", "n": 20, "prevalence": 0.1},
+    "test": {"sensitivity": 0.9, "pool_size": 5},
+}
+CUT_POINT = {
+    "animals": {"rule": "detect", "prevalence": 0.3, "herd_specificity": 0.95},
+    "test": {"sensitivity": 0.9, "specificity": 0.98},
+}
+IMPERFECT = {"test": {"sensitivity": 0.9, "specificity": 0.98}}
+INSENSITIVE = {"test": {"sensitivity": 0.8}}
+REGIONS = {"strata": {"by": ["region"]}}
+EACH_REGION = REGIONS | {"objective": {"per": "stratum"}}
+RISKS = {"by": ["region"], "relative_risk": {"North": 1, "Centre": 2, "South": 6}}
+PPS = {"herds": {"method": "pps"}}
+SYSTEMATIC = {"herds": {"method": "systematic", "order_by": ["size"]}}
+REFUSALS = {"herds": {"response": 0.7}}
+
+
+def towns(method, per_area, **herds):
+    return {"areas": [{"by": "town", "method": method}], "herds": {"per_area": per_area, **herds}}
+
+
+THREE_STAGES = towns("random", 3) | {"areas": [{"by": "district", "method": "pps"}, {"by": "town", "n": 2}]}
+
+DESIGNS = {
+    "animal-prevalence": {
+        "random": TEN,
+        "systematic": TEN | SYSTEMATIC,
+        "PPS": TEN | PPS,
+        "size strata, Neyman": TEN
+        | {"strata": {"by": ["size"], "bands": {"size": [20, 35, 150]}, "allocation": "neyman"}},
+        "per stratum": TEN | EACH_REGION,
+        "whole herds": ALL,
+        "imperfect test": TEN | IMPERFECT,
+        "PPS, refusals": TEN | {"herds": {"method": "pps", "response": 0.7}},
+        "PPS areas": TEN | towns("pps", 4),
+        "random areas, refusals": TEN | towns("random", 4, response=0.7),
+        "two area stages": TEN | THREE_STAGES,
+    },
+    "herd-prevalence": {
+        "random": {},
+        "systematic": SYSTEMATIC,
+        "PPS": PPS,
+        "strata that differ": {
+            "strata": {"by": ["region"], "allocation": "equal", "expected": {"South": 0.3}}
+        },
+        "per stratum": EACH_REGION | DETECT,
+        "refusals": REGIONS | REFUSALS,
+        "imperfect test": FIVE | IMPERFECT,
+        "pools": POOLS,
+        "cut-point": CUT_POINT,
+        "whole areas": towns("random", "all"),
+        "PPS areas, refusals": towns("pps", 2, response=0.7),
+        "two area stages": THREE_STAGES,
+    },
+    "freedom": {
+        "random": DETECT | INSENSITIVE,
+        "systematic, refusals": FIVE | {"herds": {"method": "systematic", "response": 0.7}},
+        "PPS": FIVE | PPS,
+        "per stratum": DETECT | EACH_REGION,
+        "pools": POOLS,
+        "cut-point": CUT_POINT,
+        "risk-based": DETECT | {"strata": RISKS | {"allocation": "risk"}},
+        "whole areas": DETECT | towns("random", "all"),
+        "PPS areas": FIVE | towns("pps", 5),
+        "risk-based areas": DETECT | towns("random", 8) | {"strata": RISKS | {"allocation": "risk"}},
+    },
+}
+
+
+@dataclass(frozen=True)
+class Cell:
+    kind: str
+    design: str
+    frame: Register
+    prevalence: float
+    precision: float | None = None
+    icc: float | None = None
+
+    def __str__(self):
+        target = f"{self.prevalence:.1%}" + (f" ±{self.precision:.1%}" if self.precision else "")
+        icc = "" if self.icc is None else f", ICC {self.icc}"
+        return f"{self.kind}, {self.design}, {self.frame.name}, {target}{icc}"
+
+
+def _is_clustered(kind, design):
+    return kind == "animal-prevalence" or (kind == "herd-prevalence" and "areas" in DESIGNS[kind][design])
+
+
+def grid_cells():
+    for kind, designs in DESIGNS.items():
+        for design, frame in product(designs, FRAMES):
+            if kind == "freedom":
+                yield from (Cell(kind, design, frame, prevalence) for prevalence in DESIGN_PREVALENCES)
+            elif _is_clustered(kind, design):
+                yield from (Cell(kind, design, frame, *target, icc) for target, icc in product(TARGETS, ICCS))
+            else:
+                yield from (Cell(kind, design, frame, *target) for target in TARGETS + COARSE_TARGETS)
+
+
+def random_cells(count):
+    """The same designs on frames that the grid does not have: tiny, large, or ruled by a few herds."""
+    for seed in range(count):
+        pick = random.Random(seed).choice
+        herds, spread, empty = pick((80, 300, 1500, 10_000)), pick((0.2, 1, 1.5, 2.2)), pick((0, 0, 0.25))
+        towns, evenness, median = min(pick((40, 120, 400)), herds // 2), pick((0.5, 2, 30)), pick((3, 30))
+        name = f"no. {seed} ({herds} herds in {towns} towns; spread {spread})"
+        frame = Register(name, spread, evenness, empty, herds, towns, median, seed)
+        kind = pick(list(DESIGNS))
+        design = pick(list(DESIGNS[kind]))
+        if kind == "freedom":
+            yield Cell(kind, design, frame, pick((0.01, 0.03, 0.1, 0.2)))
+        else:
+            target = pick((*TARGETS, *COARSE_TARGETS, (0.1, 0.05), (0.3, 0.12), (0.8, 0.1)))
+            yield Cell(
+                kind, design, frame, *target, pick((0, *ICCS, 0.8)) if _is_clustered(kind, design) else None
+            )
+
+
+@cache
+def write_register(folder, register):
+    rng, herds, towns = np.random.default_rng(register.seed), register.herds, register.towns
+    town = rng.choice(towns, herds, p=rng.dirichlet(np.full(towns, register.evenness)))
+    sizes = np.ceil(rng.lognormal(math.log(register.median), register.spread, herds)).astype(int)
+    sizes[rng.random(herds) < register.empty] = 0
+    region = np.array(["North"] * 5 + ["Centre"] * 3 + ["South"] * 2)[town * 10 // towns]
+    path = folder / f"{register.name}.csv"
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["id", "size", "region", "district", "town"])
+        writer.writerows(zip(range(1, herds + 1), sizes, region, town // 4, town, strict=True))
+    return path.name
+
+
+def plan_of(cell, folder):
+    sections = dict(DESIGNS[cell.kind][cell.design])
+    objective = {"kind": cell.kind, "confidence": CONFIDENCE, **sections.get("objective", {})}
+    if cell.kind == "freedom":
+        objective["herd_prevalence"] = cell.prevalence
+    else:
+        objective |= {"expected": cell.prevalence, "precision": cell.precision}
+    if cell.icc is not None:
+        # The cell's ICC is that of the smallest cluster; each level above has a third of the one below.
+        areas, icc = [], cell.icc
+        if cell.kind == "animal-prevalence":
+            objective["icc"], icc = icc, icc / 3
+        for area in reversed(sections.get("areas", [])):
+            areas, icc = [area | {"icc": icc}, *areas], icc / 3
+        sections |= {"areas": areas} if areas else {}
+    frame = {"file": write_register(folder, cell.frame), "id": "id", "size": "size"}
+    return parse_plan(sections | {"frame": frame, "objective": objective}, folder)
