@@ -13,7 +13,7 @@ import pytest
 from surveyplan.shipped import SAMPLE_FRAMES
 from tests.builders import write_csv
 
-PATIENCE = 120_000  # milliseconds; a busy machine must not fail these tests
+PATIENCE = 60_000  # milliseconds; a busy machine must not fail these tests
 
 
 def without_browser(reason):

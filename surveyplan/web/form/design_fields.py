@@ -1,11 +1,7 @@
 """The questions about the objective and the design."""
 
-from collections.abc import Callable
-
-from surveyplan.frame.guess import Guess
-from surveyplan.plan.checks import RULE_KEYS
 from surveyplan.plan.presets import PRESETS
-from surveyplan.web.form.answers import AREAS, NONE, Answers
+from surveyplan.web.form.answers import AREAS, NONE
 from surveyplan.web.form.field import Field
 
 # On a card, the help follows the title after a bar.
@@ -23,22 +19,9 @@ DESIGNS = {
     "multistage": "Multi-stage|Areas, then {unit}s in them. For a wide territory.",
 }
 METHODS = {"random": "At random", "systematic": "Systematically", "pps": "Larger ones likelier (PPS)"}
-_ROUNDING = {"up": "Up", "nearest": "To the nearest", "down": "Down"}
-_NO_PRESET = {"": "None: my own figures"}
+ROUNDING = {"up": "Up", "nearest": "To the nearest", "down": "Down"}
+NO_PRESET = {"": "None: my own figures"}
 _EACH_STRATUM = "A line for each stratum: its name, a colon, and"
-
-
-def _reads(key: str) -> Callable[[Answers], bool]:
-    return lambda a: key in RULE_KEYS.get(a.rule, ())
-
-
-def _needs_within(a: Answers) -> bool:
-    is_imperfect = bool(a["test.sensitivity"] or a["test.specificity"]) and a.classifies_herds
-    return a.rule in ("detect", "least-cost") or bool(a.rule and a.kind and (a.freedom or is_imperfect))
-
-
-def _first_rule(a: Answers, _: Guess) -> str:
-    return "fixed" if a.kind == "animal-prevalence" else "detect" if a.has_sizes else NONE
 
 
 OBJECTIVE = (
@@ -54,7 +37,7 @@ OBJECTIVE = (
         "Preset",
         "Design prevalences from Regulation (EU) 2020/689. Check them against the law in force.",
         "choice",
-        _NO_PRESET
+        NO_PRESET
         | {name: p.title for name, p in PRESETS.items() if p.herd_prevalence or p.animal_prevalence},
         when=lambda a: a.freedom,
     ),
@@ -118,7 +101,7 @@ OBJECTIVE = (
         "Round the infected {unit}s",
         "Where the design prevalence gives no whole number.",
         "choice",
-        _ROUNDING,
+        ROUNDING,
         default="up",
         when=lambda a: a.freedom,
     ),
@@ -260,137 +243,6 @@ STRATA = (
     ),
     Field(
         "strata.cost", "Cost by stratum", f"{_EACH_STRATUM} an amount.", "pairs", when=lambda a: a.stratified
-    ),
-)
-
-ANIMALS = (
-    Field(
-        "animals.rule",
-        "How many animals in each herd?",
-        "",
-        "choice",
-        {
-            "detect": "Enough to detect infection in the herd",
-            "fixed": "A fixed number",
-            "fraction": "A share of the herd",
-            "all": "All of them",
-            "table": "By my own table of herd sizes",
-            "least-cost": "Whatever makes the survey cheapest",
-            NONE: "None: one result for the herd, such as bulk milk",
-        },
-        suggest=_first_rule,
-        when=lambda a: not (a.one_population or a.whole_herds),
-    ),
-    Field("animals.n", "Animals in each herd", "A smaller herd gives all.", suggest="10", when=_reads("n")),
-    Field("animals.fraction", "Share of the herd", "Rounded up.", suggest="10%", when=_reads("fraction")),
-    Field(
-        "animals.table",
-        "Animals by herd size",
-        "A line for each band: its largest herd, a colon, and the number to sample. End with “more”.",
-        "table",
-        suggest="14: all\n50: 15\nmore: 20",
-        when=_reads("table"),
-    ),
-    Field(
-        "animals.prevalence",
-        "Prevalence within a herd",
-        "The share of infected animals that must be found.",
-        suggest="20%",
-        when=_needs_within,
-    ),
-    Field(
-        "animals.confidence",
-        "Confidence for each herd",
-        "The chance of a positive in such a herd.",
-        default="95%",
-        suggest="95%",
-        when=lambda a: a.rule == "detect",
-    ),
-    Field(
-        "animals.preset",
-        "Preset within herds",
-        "From Regulation (EU) 2020/689. Check it against the law in force.",
-        "choice",
-        _NO_PRESET | {name: p.title for name, p in PRESETS.items() if p.within_herd_prevalence},
-        when=lambda a: a.rule == "detect",
-    ),
-    Field("animals.minimum", "At least", "Animals in a herd.", when=_reads("minimum")),
-    Field("animals.maximum", "At most", "Animals in a herd.", when=_reads("maximum")),
-    Field(
-        "animals.formula",
-        "Formula",
-        "Cannon and Roe's matches older printed tables.",
-        "choice",
-        {"exact": "Exact", "cannon-roe": "Cannon and Roe"},
-        default="exact",
-        when=_reads("formula"),
-    ),
-    Field(
-        "animals.rounding",
-        "Round the infected animals",
-        "Where the prevalence gives no whole number.",
-        "choice",
-        _ROUNDING,
-        default="up",
-        when=_needs_within,
-    ),
-    Field(
-        "animals.herd_specificity",
-        "Clean herds to pass",
-        "Sets how many reactors a herd may have, for a test with false positives.",
-        when=lambda a: a.rule == "detect" and a["test.specificity"],
-    ),
-    Field(
-        "animals.method",
-        "Draw the ear tags",
-        "",
-        "choice",
-        {"random": "At random", "systematic": "Systematically"},
-        default="random",
-        when=lambda a: a.of_animals and a.rule not in ("", "all"),
-    ),
-)
-
-TEST_AND_COSTS = (
-    Field("test.sensitivity", "Sensitivity", "Infected animals that test positive.", default="100%"),
-    Field("test.specificity", "Specificity", "Clean animals that test negative.", default="100%"),
-    Field(
-        "test.pool_size",
-        "Pool size",
-        "Animals in one test.",
-        default="1",
-        when=lambda a: a.classifies_herds and a.rule,
-    ),
-    Field(
-        "test.herd_sensitivity",
-        "Herd sensitivity",
-        "Only if known directly, as for bulk milk.",
-        when=lambda a: a.classifies_herds and a.rule != "least-cost",
-    ),
-    Field(
-        "test.herd_specificity",
-        "Herd specificity",
-        "Only if known directly.",
-        when=lambda a: a.classifies_herds,
-    ),
-    Field("costs.visit", "Cost of a visit", "For each {unit} that takes part."),
-    Field(
-        "costs.animal",
-        "Cost of an animal",
-        "Sampling and testing.",
-        when=lambda a: a.rule or a.one_population,
-    ),
-    Field("costs.area", "Cost of an area", "Travel to it.", when=lambda a: a.has_areas),
-    Field(
-        "costs.budget",
-        "Budget",
-        "Clear the precision (for freedom, the confidence) to see what it buys.",
-    ),
-    Field(
-        "costs.currency",
-        "Currency",
-        default="EUR",
-        when=lambda a: a["costs.visit"] or a["costs.animal"] or (a.has_areas and a["costs.area"]),
     ),
 )
 

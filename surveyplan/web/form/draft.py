@@ -7,8 +7,9 @@ from typing import Any
 
 from surveyplan.plan.model import Plan
 from surveyplan.plan.parse import plan_values
+from surveyplan.web.form.animal_fields import ANIMALS, TEST_AND_COSTS
 from surveyplan.web.form.answers import AREAS, LISTS, NONE, RULES, Answers, Typed
-from surveyplan.web.form.design_fields import ANIMALS, DESIGN, OBJECTIVE, STRATA, TEST_AND_COSTS, area_fields
+from surveyplan.web.form.design_fields import DESIGN, OBJECTIVE, STRATA, area_fields
 from surveyplan.web.form.field import Field, as_text
 from surveyplan.web.form.register_fields import (
     COLUMNS,

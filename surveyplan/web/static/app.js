@@ -1,11 +1,12 @@
 // Sends what is typed and shows what comes back. The server does all checking and all sums.
+// It runs before the page is laid out, so that it misses no keystroke and no chosen file.
 
-import { morph } from "./morph.js";
+"use strict";
 
 const GRACE = 700; // milliseconds before a new error is shown: "1" may be on its way to "10%"
-const main = document.getElementById("main");
-const busy = document.getElementById("busy");
-const offline = document.getElementById("offline");
+const main = () => document.getElementById("main");
+const busy = () => document.getElementById("busy");
+const offline = () => document.getElementById("offline");
 
 const unsent = new Set(); // the names of the fields that have changed
 let queue = Promise.resolve(); // one request at a time, so that the last change is the one that is saved
@@ -17,7 +18,7 @@ let hurry = () => {};
 function changed(field) {
   changes += 1;
   unsent.add(field.name);
-  main.setAttribute("aria-busy", "true");
+  main().setAttribute("aria-busy", "true");
   flush();
   isTyping = true;
 }
@@ -33,7 +34,7 @@ function flush(button = null) {
 
 // A draft gets only what has changed: the rest of the page may not yet show what the server filled in.
 function request(names, pressed = null, options = {}) {
-  const form = main.querySelector("[data-live]");
+  const form = main().querySelector("[data-live]");
   const fields = [...new FormData(form)].filter(([, value]) => typeof value === "string");
   const more = pressed ? [pressed] : [];
   if (form.getAttribute("method") === "post") {
@@ -46,7 +47,7 @@ function request(names, pressed = null, options = {}) {
 }
 
 async function update(pressed) {
-  const [sent, names, entries] = [changes, [...unsent], main.querySelectorAll(".entry").length];
+  const [sent, names, entries] = [changes, [...unsent], main().querySelectorAll(".entry").length];
   unsent.clear();
   try {
     const page = await pageOf(await request(names, pressed));
@@ -59,7 +60,7 @@ async function update(pressed) {
     const why = error instanceof TypeError ? "surveyplan does not answer: start it again" : error.message;
     return complain(`The last change is not saved. ${why}.`); // and the numbers stay dimmed
   }
-  if (sent === changes) main.removeAttribute("aria-busy");
+  if (sent === changes) main().removeAttribute("aria-busy");
 }
 
 function faultsTyping(page) {
@@ -81,30 +82,30 @@ async function pageOf(response) {
 
 function show(page) {
   const fresh = page.getElementById("main");
-  if (main.hasAttribute("aria-busy")) fresh.setAttribute("aria-busy", "true");
-  morph(main, fresh);
-  offline.hidden = true;
+  if (main().hasAttribute("aria-busy")) fresh.setAttribute("aria-busy", "true");
+  morph(main(), fresh);
+  offline().hidden = true;
   const spoken = document.getElementById("spoken");
-  const text = main.querySelector("[data-speak]")?.innerText ?? "";
+  const text = main().querySelector("[data-speak]")?.innerText ?? "";
   if (spoken.textContent !== text) spoken.textContent = text;
 }
 
 // After adding a rule or a stage, go to it; after removing one, stay nearby.
 function refocus(entriesBefore) {
-  const entries = main.querySelectorAll(".entry");
+  const entries = main().querySelectorAll(".entry");
   if (entries.length > entriesBefore) entries[entries.length - 1].querySelector("select").focus();
-  else if (document.activeElement === document.body) main.querySelector("[name=add]")?.focus();
+  else if (document.activeElement === document.body) main().querySelector("[name=add]")?.focus();
 }
 
 function complain(text) {
-  offline.textContent = text;
-  offline.hidden = false;
+  offline().textContent = text;
+  offline().hidden = false;
 }
 
 function showBusy(form) {
   if (!form.dataset.busy) return;
-  busy.firstElementChild.textContent = `${form.dataset.busy} …`;
-  busy.hidden = false;
+  busy().firstElementChild.textContent = `${form.dataset.busy} …`;
+  busy().hidden = false;
 }
 
 async function sendFile(input) {
@@ -129,7 +130,7 @@ document.addEventListener("submit", async (event) => {
   if (submitter?.hasAttribute("data-stay")) {
     event.preventDefault();
     flush(submitter);
-  } else if (!busy.hidden) {
+  } else if (!busy().hidden) {
     event.preventDefault(); // a double click must not draw twice
   } else if (unsent.size || underWay) {
     event.preventDefault();
@@ -191,9 +192,10 @@ async function poll() {
   setTimeout(poll, 100); // the server itself waits a moment for the work to end
 }
 
-if (main.querySelector("[data-poll]")) poll();
-if (!goTo(location.hash)) {
-  const held = main.querySelector("[data-first]");
-  const wrong = held || !main.querySelector("[data-live]") ? main.querySelector("[aria-invalid]") : null;
+document.addEventListener("DOMContentLoaded", () => {
+  if (main().querySelector("[data-poll]")) poll();
+  if (location.hash && goTo(location.hash)) return;
+  const held = main().querySelector("[data-first]");
+  const wrong = held || !main().querySelector("[data-live]") ? main().querySelector("[aria-invalid]") : null;
   (wrong ?? held)?.focus();
-}
+});

@@ -1,9 +1,11 @@
 // Make a page like the server's new one, and keep the focus, the caret, the scroll and the open folds.
 
+"use strict";
+
 const alike = (a, b) => a.nodeName === b.nodeName && key(a) === key(b);
 const key = (node) => node.getAttribute?.("id") ?? "";
 
-export function morph(old, fresh) {
+function morph(old, fresh) {
   if (old.nodeType !== Node.ELEMENT_NODE) {
     if (old.nodeValue !== fresh.nodeValue) old.nodeValue = fresh.nodeValue;
     return;
