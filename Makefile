@@ -31,6 +31,7 @@ define install
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet -r $<
 	$(@D)/bin/python -m pip install --quiet --no-deps --editable .
+	$(@D)/bin/python -m compileall -q surveyplan
 	touch $@
 endef
 

@@ -29,7 +29,7 @@ class Survey:
         return (*self.frame.notes, *self.sizes.notes, *self.sample.notes, *simulated)
 
     @cached_property
-    def fingerprint(self) -> str:
+    def draw_code(self) -> str:
         """Names this draw on paper and in the record of replacements. Stored runs depend on it."""
         lines = [self.sample.seed, self.frame.source.sha256]
         for herd in self.sample.listed:

@@ -118,6 +118,6 @@ class Estimates(Findings):
     confidence: float  # of the intervals
     strata: tuple[StratumFindings, ...]  # empty in a plan without strata
     herds: tuple[HerdOutcome, ...]
-    fingerprint: str  # of the draw
+    draw_code: str
     source: Source  # the results file
     notes: tuple[Note, ...]

@@ -54,7 +54,7 @@ def estimate(survey: Survey, roster: Roster, results: Results, confidence: float
         confidence=confidence,
         strata=tuple(strata) if plan.strata else (),
         herds=_with_weights(outcomes, weighed, measures),
-        fingerprint=survey.fingerprint,
+        draw_code=survey.draw_code,
         source=results.source,
         notes=(),
     )

@@ -53,7 +53,6 @@ def analyse(
     lab's table with a row per tube or animal. Columns need naming only where they are not found.
     """
     from surveyplan.reports.analysis.as_json import estimates_json
-    from surveyplan.results.columns import Columns
     from surveyplan.runs import analyse as job
     from surveyplan.runs.folder import open_run
 
@@ -63,7 +62,15 @@ def analyse(
         out=out,
         doubtful=cast("DoubtfulRule", doubtful),
         confidence=None if confidence is None else parse_proportion(confidence, bare_one=False),
-        columns=Columns(herd, animal, tested, positive, present, result, reason),
+        columns={
+            "id": herd,
+            "animal": animal,
+            "tested": tested,
+            "positive": positive,
+            "present": present,
+            "result": result,
+            "reason": reason,
+        },
         sheet=sheet,
         header_row=header_row,
         encoding=encoding,

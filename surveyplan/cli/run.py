@@ -68,7 +68,7 @@ def _as_json(done: "Run") -> dict[str, object]:
     return {
         "folder": str(done.folder),
         "seed": sample.seed,
-        "fingerprint": survey.fingerprint,
+        "draw_code": survey.draw_code,
         "eligible": survey.frame.herds,
         "herds": len(sample.herds),
         "reserves": len(sample.reserves),
@@ -113,6 +113,6 @@ def _show(done: "Run") -> None:
         say(f"Promise kept in {kept} of {survey.simulation.surveys:,} simulated surveys")
     if plan.costs and sample.cost is not None:
         say(f"Cost if all take part: {sample.cost:,.0f} {plan.costs.currency}")
-    say(f"Seed {sample.seed}, fingerprint {survey.fingerprint}")
+    say(f"Seed {sample.seed}, draw code {survey.draw_code}")
     written = sorted({name.split("/")[0] + "/" * ("/" in name) for name in done.files})
     say(f"Written to {done.folder}: {', '.join(written)}")

@@ -28,7 +28,7 @@ def verify_command(
     elif result.ok:
         for check in result.checks:
             say(f"ok  {check.message}")
-        say(f"\nAll agrees. The signed protocol should show the fingerprint {result.fingerprint}.")
+        say(f"\nAll agrees. The signed protocol should show the draw code {result.draw_code}.")
     else:
         for check in result.checks:
             if not check.ok:

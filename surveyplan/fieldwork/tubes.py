@@ -47,14 +47,14 @@ class TubeCodes:
 
 
 def tube_codes(survey: Survey) -> TubeCodes:
-    prefix = survey.plan.field.tube_prefix or _prefix_from(survey.fingerprint)
+    prefix = survey.plan.field.tube_prefix or _prefix_from(survey.draw_code)
     return TubeCodes(prefix, survey.sample.listed)
 
 
-def _prefix_from(fingerprint: str) -> str:
+def _prefix_from(draw_code: str) -> str:
     """
     >>> _prefix_from("0000-0000-0000-0029")
     'CDBB'
     """
-    number, base = int(fingerprint.replace("-", ""), 16), len(_LETTERS)
+    number, base = int(draw_code.replace("-", ""), 16), len(_LETTERS)
     return "".join(_LETTERS[number // base**place % base] for place in range(_PREFIX_LENGTH))

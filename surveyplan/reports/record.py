@@ -41,7 +41,7 @@ def record_bytes(record: Record) -> bytes:
         "format": FORMAT,
         "version": survey.version,
         "date": survey.date.isoformat(),
-        "fingerprint": survey.fingerprint,
+        "draw_code": survey.draw_code,
         "register_sha256": survey.frame.source.sha256,
         "plan": plan_values(survey.plan),
         "frame": survey.frame,

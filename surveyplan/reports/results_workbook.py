@@ -37,7 +37,7 @@ def write_results_workbook(survey: Survey, path: Path) -> None:
     )
     lines = [f"{name}: {wording(f'results.column.{name}')}" for name in entries]
     lines += [wording(f"results.help.{name}") for name in _HELP]
-    lines.append(wording("analysis.draw", fingerprint=survey.fingerprint))
+    lines.append(wording("analysis.draw", draw_code=survey.draw_code))
     # One column, so that it is never taken for the table.
     guide = text_sheet(wording("results.help.sheet"), wording("results.help.title"), lines)
     write_workbook(path, [results, guide], title=plan.title, paper=plan.documents.paper)

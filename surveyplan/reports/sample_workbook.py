@@ -130,7 +130,7 @@ def _left_out(survey: Survey, excluded: "pl.DataFrame", wording: Wording) -> Ite
 
 def _settings(survey: Survey, wording: Wording) -> Iterator[tuple[str, str]]:
     source = survey.frame.source
-    yield "draw code", survey.fingerprint
+    yield "draw code", survey.draw_code
     yield "date", survey.date.isoformat()
     yield "program", f"surveyplan {survey.version}"
     yield "register", source.name

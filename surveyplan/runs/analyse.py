@@ -1,12 +1,13 @@
 """Analysing a run's lab results. The run folder is all that is needed: the register is not read."""
 
 import re
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from pathlib import Path
 
 from surveyplan.analysis.estimates import Estimates
 from surveyplan.analysis.estimation import estimate
-from surveyplan.errors import InputError
+from surveyplan.errors import InputError, did_you_mean
 from surveyplan.reports.analysis.pdf import write_analysis_pdf
 from surveyplan.reports.analysis.workbook import write_analysis_workbook
 from surveyplan.results.check import checked_results
@@ -30,7 +31,7 @@ def analyse(
     out: str | Path | None = None,
     doubtful: DoubtfulRule = "exclude",
     confidence: float | None = None,
-    columns: Columns | None = None,
+    columns: Mapping[str, str | None] | None = None,
     sheet: str | None = None,
     header_row: int | None = None,
     encoding: str | None = None,
@@ -45,7 +46,7 @@ def analyse(
         table = read_table(
             results, sheet=sheet, header_row=header_row, encoding=encoding, separator=separator
         )
-        checked = checked_results(table, survey, columns or Columns(), doubtful, decimal)
+        checked = checked_results(table, survey, _columns(columns or {}), doubtful, decimal)
     except InputError as error:
         _without_plan_keys(error)
         raise
@@ -55,6 +56,13 @@ def analyse(
         notes = write_analysis_pdf(survey, estimates, new / ANALYSIS_PDF)
         write_analysis_workbook(survey, estimates, new / ANALYSIS_WORKBOOK)
     return replace(estimates, notes=(*estimates.notes, *notes))
+
+
+def _columns(headers: Mapping[str, str | None]) -> Columns:
+    roles = [role.name for role in fields(Columns)]
+    for role in headers.keys() - roles:
+        raise InputError(f'no column has the role "{role}".', hint=did_you_mean(role, roles), key="columns")
+    return Columns(**headers)
 
 
 def _without_plan_keys(error: InputError) -> None:

@@ -34,7 +34,7 @@ class EarlierRun:
     folder: Path
     files: tuple[str, ...] = ()  # that the earlier run wrote, and that go
     changed: tuple[str, ...] = ()  # those of them that someone has saved since
-    fingerprint: str | None = None
+    draw_code: str | None = None
     has_fieldwork: bool = False  # results or replacements, which stay
 
     @property
@@ -55,7 +55,7 @@ class EarlierRun:
                     where=str(path),
                     hint="Move it, or choose another folder with --out.",
                 )
-        orphans = self.has_fieldwork and self.fingerprint != survey.fingerprint
+        orphans = self.has_fieldwork and self.draw_code != survey.draw_code
         kept = dict.fromkeys([*self.changed, *([RECORD] if orphans else [])])
         if not kept:
             return []
@@ -92,7 +92,7 @@ def earlier_run(folder: Path, force: bool) -> EarlierRun:
             files = [RECORD, *(name for name in ours if name not in filled_in)]
             changed = [name for name in changed if name not in filled_in]
             return EarlierRun(
-                folder, tuple(files), tuple(changed), record.survey.fingerprint, bool(filled_in or refreshed)
+                folder, tuple(files), tuple(changed), record.survey.draw_code, bool(filled_in or refreshed)
             )
     # With no record to trust, whatever has a run's name makes way, but is kept.
     unsure = tuple(

@@ -22,10 +22,10 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Entry:
-    fingerprint: str  # of the draw
+    draw_code: str
     event: Event
     files: dict[str, str]  # the lists that it wrote, by path within the run folder, with their SHA-256
-    previous: str  # the hash of this draw's entry before it; for the first, the fingerprint
+    previous: str  # the hash of this draw's entry before it; for the first, the draw code
 
     @property
     def hash(self) -> str:
@@ -35,7 +35,7 @@ class Entry:
         return json.dumps(self._content() | {"hash": self.hash}, ensure_ascii=False).encode() + b"\n"
 
     def _content(self) -> dict[str, Any]:
-        head = {"format": FORMAT, "fingerprint": self.fingerprint}
+        head = {"format": FORMAT, "draw_code": self.draw_code}
         return head | asdict(self.event) | {"files": self.files, "previous": self.previous}
 
 

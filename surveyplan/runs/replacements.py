@@ -113,7 +113,7 @@ def _change(folder: Path, next_event: Callable[[Replay, str], Event]) -> Change:
             notes += tuple(_keep_edited(folder, new, [*files, *removed]))
             earlier = log_bytes(folder)
             line_end = b"\n" if earlier and not earlier.endswith(b"\n") else b""
-            entry = Entry(survey.fingerprint, event, files, previous)
+            entry = Entry(survey.draw_code, event, files, previous)
             (new / REPLACEMENTS).write_bytes(earlier + line_end + entry.line())
     if event.action == "replace" and event.reserve is None:
         notes = (Note("field-no-reserve", {"herd": event.herd}), *notes)
@@ -122,11 +122,11 @@ def _change(folder: Path, next_event: Callable[[Replay, str], Event]) -> Change:
 
 def _replayed(folder: Path, survey: Survey) -> tuple[Replay, str]:
     """This draw's entries played, and the hash that the next one must name."""
-    replay, previous = Replay(survey), survey.fingerprint
+    replay, previous = Replay(survey), survey.draw_code
     for where, entry in read_log(folder):
         if isinstance(entry, InputError):
             raise entry
-        if entry.fingerprint != survey.fingerprint:
+        if entry.draw_code != survey.draw_code:
             continue
         if entry.previous != previous:
             raise damaged("this entry does not follow on: an entry was removed, repeated or moved.", where)

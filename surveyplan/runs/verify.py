@@ -42,7 +42,7 @@ class Check:
 @dataclass(frozen=True)
 class Verification:
     checks: tuple[Check, ...]
-    fingerprint: str | None  # to compare with the signed protocol
+    draw_code: str | None  # to compare with the signed protocol
 
     @property
     def ok(self) -> bool:
@@ -65,7 +65,7 @@ def verify(folder: str | Path, *, register: str | Path | None = None) -> Verific
     checks += [_draw(survey, intact=all(check.ok for check in checks)), *_files(folder, record)]
     if record.sealed:
         checks += [Check("replacements", False, problem) for problem in check_replacements(folder, survey)]
-    return Verification(tuple(checks), survey.fingerprint)
+    return Verification(tuple(checks), survey.draw_code)
 
 
 def _with_register(survey: Survey, register: Path) -> Survey:

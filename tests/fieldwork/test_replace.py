@@ -158,7 +158,7 @@ def test_a_changed_record_is_found(cli, folder, ids):
     chosen = replace(entry, event=replace(entry.event, reserve=ids[6])).line()
     for content, problem in [
         (one.replace(b"refuses", b"stopped") + two, "line 1: this entry was edited"),
-        (one + two.replace(survey.fingerprint.encode(), b"other"), "line 2: this entry was edited"),
+        (one + two.replace(survey.draw_code.encode(), b"other"), "line 2: this entry was edited"),
         (two + one, "line 1: this entry does not follow on"),
         (two, "line 1: this entry does not follow on"),
         (one + one, "line 2: this entry does not follow on"),

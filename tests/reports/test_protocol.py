@@ -65,7 +65,7 @@ def test_the_contents_and_the_bookmarks_lead_to_the_headings(demo, demo_pdf):
     for title, page in sections.items():
         assert f"{title} {page}" in pages[0]
         assert title in pages[page - 1]
-    assert all(demo.fingerprint in page for page in pages)
+    assert all(demo.draw_code in page for page in pages)
 
 
 def test_the_printed_ticket_and_checksum_can_be_checked(demo, demo_pdf):

@@ -70,7 +70,7 @@ def test_a_missing_seed_is_made_and_recorded_and_a_flag_overrides(tmp_path, plan
     plan = plan_file(seed=None)
     first, second = (cli("run", plan, "--out", tmp_path / name, "--json").json for name in "ab")
     again = cli("run", plan, "--out", tmp_path / "c", "--seed", first["seed"], "--json").json
-    assert first["fingerprint"] == again["fingerprint"] != second["fingerprint"]
+    assert first["draw_code"] == again["draw_code"] != second["draw_code"]
     cli("verify", tmp_path / "a")
 
 

@@ -15,7 +15,7 @@ def estimates_json(estimates: Estimates) -> Json:
         **_findings(estimates),
         "confidence": estimates.confidence,
         "strata": [{"name": stratum.name, **_findings(stratum)} for stratum in estimates.strata],
-        "fingerprint": estimates.fingerprint,
+        "draw_code": estimates.draw_code,
         "warnings": [wording.note(note) for note in estimates.notes if note.warning],
     }
 

@@ -39,7 +39,7 @@ def write_analysis_pdf(survey: Survey, estimates: Estimates, path: Path) -> tupl
         title=f"{kind}: {plan.title}",
         author=plan.protocol.organisation,
         header=plan.title,
-        footer=wording("analysis.draw", fingerprint=survey.fingerprint),
+        footer=wording("analysis.draw", draw_code=survey.draw_code),
     )
     document.title_block(plan.title, kind=kind, organisation=plan.protocol.organisation)
     report = _Report(survey, estimates, document)

@@ -100,7 +100,7 @@ def _notes(wording: Wording, estimates: Estimates) -> Sheet:
     lines = [
         *(wording.note(note) for note in sorted(estimates.notes, key=lambda note: not note.warning)),
         wording("analysis.level", confidence=estimates.confidence),
-        wording("analysis.draw", fingerprint=estimates.fingerprint),
+        wording("analysis.draw", draw_code=estimates.draw_code),
         f"{estimates.source.name}, SHA-256 {estimates.source.sha256}",
     ]
     name = wording("analysis.sheet.notes")

@@ -90,13 +90,11 @@ class Pack:
 
     def edition(self, wording: Wording, last: Event | None) -> str:
         """Tells a refreshed list from the one before it."""
-        fingerprint = self.survey.fingerprint
+        draw_code = self.survey.draw_code
         if last is None or not last.time:
-            return wording("field.edition", fingerprint=fingerprint, date=self.survey.date)
+            return wording("field.edition", draw_code=draw_code, date=self.survey.date)
         time = datetime.datetime.fromisoformat(last.time)
-        return wording(
-            "field.edition-changed", fingerprint=fingerprint, date=time.date(), clock=f"{time:%H:%M}"
-        )
+        return wording("field.edition-changed", draw_code=draw_code, date=time.date(), clock=f"{time:%H:%M}")
 
     def document(self, wording: Wording, kind: str, edition: str) -> Document:
         """A PDF with its title block."""

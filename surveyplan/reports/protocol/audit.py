@@ -21,7 +21,7 @@ def write_audit(writer: Writer) -> None:
                 (f"{say('audit.checksum')}, {file_name(name)}", digest)
                 for name, digest in survey.frame.lists.items()
             ),
-            (say("front.code"), survey.fingerprint),
+            (say("front.code"), survey.draw_code),
             (say("audit.program"), f"surveyplan {survey.version}"),
         ]
     )
@@ -42,7 +42,7 @@ def write_audit(writer: Writer) -> None:
 
 def write_approval(writer: Writer) -> None:
     say, document = writer.say, writer.document
-    writer.paragraph(say("approval.text", code=writer.survey.fingerprint), keep=50 * MM)
+    writer.paragraph(say("approval.text", code=writer.survey.draw_code), keep=50 * MM)
     for role in ("prepared", "approved"):
         document.paragraph(say(f"approval.{role}"), STRONG)
         document.blanks([say(f"approval.{blank}") for blank in ("name", "date", "signature")])

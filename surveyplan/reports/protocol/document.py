@@ -33,7 +33,7 @@ def write_protocol(survey: Survey, path: Path) -> tuple[Note, ...]:
         title=title,
         author=plan.protocol.organisation,
         header=title,
-        footer=wording("protocol.front.footer", date=survey.date, code=survey.fingerprint),
+        footer=wording("protocol.front.footer", date=survey.date, code=survey.draw_code),
     )
     writer = Writer(survey, document)
     sections, annexed = _sections(survey), _annexes(survey)
@@ -89,7 +89,7 @@ def _front(writer: Writer, title: str, warnings_section: int) -> None:
         "design": design_name(writer.plan, writer.wording),
         "contact": typed.contact,
         "date": writer.wording.date(survey.date),
-        "code": survey.fingerprint,
+        "code": survey.draw_code,
     }
     document.facts([(say(f"front.{key}"), value) for key, value in facts.items()])
     document.space(8)

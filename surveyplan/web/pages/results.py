@@ -111,7 +111,7 @@ def _analyse(drawn: Drawn, typed: dict[str, str]) -> None:
         path,
         doubtful=cast(DoubtfulRule, typed["doubtful"] or "exclude"),
         confidence=cast(float | None, _CONFIDENCE.parse(typed["confidence"])),
-        columns=Columns(**{role.name: typed[role.name] or None for role in fields(Columns)}),
+        columns={role.name: typed[role.name] or None for role in fields(Columns)},
         sheet=typed["sheet"] or None,
         header_row=cast(int | None, _HEADER_ROW.parse(typed["header_row"])),
         encoding=typed["encoding"] or None,
@@ -125,6 +125,6 @@ def _analyse(drawn: Drawn, typed: dict[str, str]) -> None:
 def _last_analysis(drawn: Drawn) -> Analysis | None:
     with suppress(FileNotFoundError, ValueError):
         last = _ANALYSIS.validate_json((drawn.folder / _LAST).read_bytes())
-        if last.estimates.fingerprint == drawn.survey.fingerprint:
+        if last.estimates.draw_code == drawn.survey.draw_code:
             return last
     return None
