@@ -120,7 +120,7 @@ def test_each_rule_and_the_bad_rows_are_counted(tmp_path):
     for row in ("“size” must be at least 1 4 ", "“kind” must be “pig” 10 ", "listed in last.csv 2 "):
         assert row in text
     assert "Rows with unusable data 3 " in text
-    assert "Eligible 19 31" in text
+    assert "Total left out, and eligible rows remaining 19 31" in text
 
 
 def test_no_person_is_named(tmp_path):

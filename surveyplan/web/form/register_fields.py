@@ -120,7 +120,7 @@ DOCUMENTS = (
         suggest=lambda _, guess: [guess.municipality] if guess.municipality else None,
     ),
     Field("field.language", "Each vet's language", "A column that holds en, nl or fr.", "column"),
-    Field("field.municipality", "Group the protocol's list by", "Usually the municipality.", "column"),
+    Field("field.municipality", "Group the field lists by", "Usually the municipality.", "column"),
     Field("field.sheets", "Sampling sheets", "", "choice", {"": "Where there is a vet column"} | _YES_NO),
     Field("field.labels", "Tube labels", "", "choice", {"": "Automatic"} | _YES_NO),
     Field("field.tube_prefix", "Start of the tube codes", "Up to 6 capitals and digits."),
