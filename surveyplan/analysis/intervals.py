@@ -1,6 +1,8 @@
 """Korn and Graubard's interval: Clopper and Pearson's, at the sample's effective size."""
 
-from scipy.special import betaincinv, stdtrit
+from scipy.special import stdtrit
+
+from surveyplan.sizing.negatives import exact_limits
 
 
 def beta_interval(share: float, spread: float, confidence: float) -> tuple[float, float]:
@@ -11,10 +13,7 @@ def beta_interval(share: float, spread: float, confidence: float) -> tuple[float
     """
     if spread <= 0:
         return share, share
-    tail, positive, negative = (1 - confidence) / 2, share / spread, (1 - share) / spread
-    lower = betaincinv(positive, negative + 1, tail) if share > 0 else 0
-    upper = betaincinv(positive + 1, negative, 1 - tail) if share < 1 else 1
-    return float(lower), float(upper)
+    return exact_limits(share / spread, 1 / spread, confidence)
 
 
 def few_clusters_penalty(tested: int, degrees: int, confidence: float) -> float:

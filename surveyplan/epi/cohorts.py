@@ -7,7 +7,6 @@ from surveyplan.epi.checks import check_confidence
 from surveyplan.epi.estimates import (
     ChiSquare,
     Estimate,
-    chi_square,
     exact_odds,
     exact_proportion,
     exact_rate,
@@ -16,20 +15,23 @@ from surveyplan.epi.estimates import (
 )
 from surveyplan.epi.odds import fisher_p, table_chi_square
 from surveyplan.epi.ratios import (
-    FEW_EXPECTED,
     Cells,
     Fractions,
     checked_table,
     expected_counts,
+    fewest_expected,
     impact,
     need_both,
     rate_ratio,
     rate_score,
+    ratio_notes,
     risk_ratio,
+    score_test,
     uncorrected,
     with_limits,
 )
 from surveyplan.notes import Note
+from surveyplan.sizing.comparison import FEW_EXPECTED
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,7 @@ def cohort(a: int, b: int, c: int, d: int, confidence: float = 0.95) -> Cohort:
     table = checked_table(a, b, c, d)
     need_both(("a", "exposed", a + c), ("b", "unexposed", b + d))
     ratio = risk_ratio(*table)
-    notes = [Note("no-cases")] if ratio is None else [Note("zero-cell")] if ratio.corrected else []
+    notes = ratio_notes(ratio, "no-cases")
     expected = expected_counts(*table)
     fisher = None
     if 0 < min(expected) < FEW_EXPECTED:
@@ -105,10 +107,9 @@ def rate_cohort(a: int, b: int, c: float, d: float, confidence: float = 0.95) ->
     table = checked_table(a, b, c, d, rates=True)
     need_both(("c", "exposed", c), ("d", "unexposed", d))
     ratio = rate_ratio(*table)
-    notes = [Note("no-cases")] if ratio is None else [Note("zero-cell")] if ratio.corrected else []
-    if 0 < (fewest := (a + b) * min(c, d) / (c + d)) < FEW_EXPECTED:
+    notes = ratio_notes(ratio, "no-cases")
+    if 0 < (fewest := fewest_expected(table, rates=True)) < FEW_EXPECTED:
         notes.append(Note("sparse-table", {"count": fewest}))
-    excess, variance = rate_score(*table)
     shares = impact(uncorrected(ratio), a, b)
     return RateCohort(
         with_limits(ratio, confidence, "log"),
@@ -116,7 +117,7 @@ def rate_cohort(a: int, b: int, c: float, d: float, confidence: float = 0.95) ->
         wald(a / c - b / d, a / c**2 + b / d**2, confidence, "Wald"),
         exact_rate(a, c, confidence),
         exact_rate(b, d, confidence),
-        chi_square(excess**2 / variance, 1, "score test") if variance else None,
+        score_test(*rate_score(*table), "score test"),
         shares.attributable,
         shares.prevented,
         tuple(notes),

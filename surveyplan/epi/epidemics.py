@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from surveyplan.epi.checks import check_amounts, check_counts, check_part
-from surveyplan.epi.estimates import highest_share
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.sizing.basics import Floats, check_count, check_share, round_up
@@ -62,7 +61,7 @@ def reed_frost(
         new = now.susceptible * _any_of(contact, now.infectious)
         course.append(Moment(now.time + 1, now.susceptible - new, new, now.immune + now.infectious))
     r = contact * start
-    takes_off = highest_share(lambda chance: chance <= _any_of(contact * chance, start)) if r > 1 else 0.0
+    takes_off = _highest_share(lambda chance: chance <= _any_of(contact * chance, start)) if r > 1 else 0.0
     peak = max(course, key=lambda moment: moment.infectious)
     coverage = _critical_coverage(contact * (population - infectious - immune), efficacy)
     notes = (Note("course-cut", {"steps": MOST_STEPS}),) if now.infectious >= _OVER else ()
@@ -116,7 +115,7 @@ def sir(
     # The first case meets the others, not itself: so R is R₀ in a herd without immunity.
     others = population - infectious
     r = r0 * start / others
-    struck = highest_share(
+    struck = _highest_share(
         lambda share: share <= -math.expm1(-r0 * (infectious + share * start) / population)
     )
     return Epidemic(
@@ -150,6 +149,15 @@ def _critical_coverage(r: float, efficacy: float) -> float:
 
 def _any_of(chance: float, trials: float) -> float:
     return 1.0 if chance == 1 else -math.expm1(trials * math.log1p(-chance))
+
+
+def _highest_share(holds: Callable[[float], bool]) -> float:
+    """Where, from 0 to 1, something stops holding."""
+    low, high = 0.0, 1.0
+    for _ in range(80):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
 
 
 def _solve(r0: float, s: float, i: float, over: float) -> tuple[Callable[[Floats], Floats], float, float]:

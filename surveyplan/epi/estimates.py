@@ -1,10 +1,10 @@
 """Estimates with their limits, and tests. scipy is imported late, as it is slow to load."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from surveyplan.sizing.basics import z_value
+from surveyplan.sizing.negatives import exact_limits
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,6 @@ def quotient(top: float, bottom: float) -> float | None:
     return top / bottom if bottom else math.inf if top else None
 
 
-def highest_share(holds: Callable[[float], bool]) -> float:
-    """Where, from 0 to 1, something stops holding."""
-    low, high = 0.0, 1.0
-    for _ in range(80):
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low
-
-
 def wald(estimate: float, variance: float, confidence: float, method: str) -> Estimate:
     """Without variance there are no limits: a width of 0 would claim certainty."""
     if variance <= 0:
@@ -73,17 +64,6 @@ def wilson_limits(cases: float, total: float, confidence: float) -> tuple[float,
     centre, margin = cases + z**2 / 2, z * math.sqrt(cases * (total - cases) / total + z**2 / 4)
     lower, upper = (centre - margin) / (total + z**2), (centre + margin) / (total + z**2)
     return lower if cases else 0.0, upper if cases < total else 1.0
-
-
-def exact_limits(cases: float, total: float, confidence: float) -> tuple[float, float]:
-    """Clopper and Pearson's limits. scipy's inverse of betainc goes astray at 1,000 cases in 100 million."""
-    from scipy.special import betainc
-
-    tail = (1 - confidence) / 2
-    others = total - cases
-    lower = highest_share(lambda p: bool(betainc(cases, others + 1, p) < tail)) if cases else 0.0
-    upper = highest_share(lambda p: bool(betainc(cases + 1, others, p) < 1 - tail)) if others > 0 else 1.0
-    return lower, upper
 
 
 def exact_proportion(cases: float, total: float, confidence: float) -> Estimate:

@@ -7,7 +7,6 @@ from surveyplan.epi.checks import check_amounts, check_confidence, check_counts,
 from surveyplan.epi.estimates import (
     Estimate,
     combined_share,
-    exact_limits,
     exact_odds,
     exact_proportion,
     exact_rate,
@@ -17,6 +16,7 @@ from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.sizing.basics import check_count
 from surveyplan.sizing.diagnostics import check_test, true_prevalence
+from surveyplan.sizing.negatives import exact_limits
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from surveyplan.epi.checks import check_confidence
-from surveyplan.epi.estimates import UNDEFINED, ChiSquare, Estimate, chi_square, exact_odds, log_wald
+from surveyplan.epi.estimates import UNDEFINED, ChiSquare, Estimate, exact_odds, log_wald
 from surveyplan.epi.ratios import (
-    FEW_EXPECTED,
     Cells,
     Fractions,
     checked_table,
@@ -18,10 +17,13 @@ from surveyplan.epi.ratios import (
     need_both,
     odds_ratio,
     rate_ratio,
+    ratio_notes,
+    score_test,
     uncorrected,
     with_limits,
 )
 from surveyplan.notes import Note
+from surveyplan.sizing.comparison import FEW_EXPECTED
 
 # The exact sums run over the smallest margin, and scipy's overflow on a vast table.
 _MOST_EXACT_MARGIN = 2000
@@ -103,7 +105,7 @@ def matched_case_control(a: int, b: int, c: int, d: int, confidence: float = 0.9
     need_both(("a", "pairs", a + b + c + d))
     # Given their sum, the discordant pairs are binomial, as two rates over equal times are.
     ratio = rate_ratio(b, c, 1, 1)
-    notes = [Note("no-discordant")] if ratio is None else [Note("zero-cell")] if ratio.corrected else []
+    notes = ratio_notes(ratio, "no-discordant")
     if 0 < (expected := (b + c) / 2) < FEW_EXPECTED:
         notes.append(Note("sparse-table", {"count": expected}))
     shares = impact(uncorrected(ratio), a + b, c + d)
@@ -118,13 +120,11 @@ def matched_case_control(a: int, b: int, c: int, d: int, confidence: float = 0.9
 
 
 def mcnemar(one_way: float, other_way: float) -> ChiSquare | None:
-    discordant = one_way + other_way
-    return chi_square((one_way - other_way) ** 2 / discordant, 1, "McNemar") if discordant else None
+    return score_test(one_way - other_way, one_way + other_way, "McNemar")
 
 
 def table_chi_square(table: Cells) -> ChiSquare | None:
-    excess, variance = count_score(*table)
-    return chi_square(excess**2 / variance, 1, "N−1 chi-square") if variance else None
+    return score_test(*count_score(*table), "N−1 chi-square")
 
 
 def fisher_p(table: Cells) -> float | None:

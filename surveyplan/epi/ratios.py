@@ -7,11 +7,11 @@ disease or, for rates, their animal-time.
 from dataclasses import dataclass
 
 from surveyplan.epi.checks import check_amounts, check_counts
-from surveyplan.epi.estimates import UNDEFINED, Estimate, log_wald
+from surveyplan.epi.estimates import UNDEFINED, ChiSquare, Estimate, chi_square, log_wald
 from surveyplan.errors import InputError
+from surveyplan.notes import Note
 
 Cells = tuple[float, float, float, float]
-FEW_EXPECTED = 5
 HALF_ADDED = ", 0.5 added"
 
 
@@ -105,6 +105,21 @@ def count_score(a: float, b: float, c: float, d: float) -> tuple[float, float]:
 def rate_score(a: float, b: float, exposed_time: float, unexposed_time: float) -> tuple[float, float]:
     time = exposed_time + unexposed_time
     return (a * unexposed_time - b * exposed_time) / time, (a + b) * exposed_time * unexposed_time / time**2
+
+
+def score_test(excess: float, variance: float, method: str) -> ChiSquare | None:
+    return chi_square(excess**2 / variance, 1, method) if variance else None
+
+
+def fewest_expected(table: Cells, *, rates: bool) -> float:
+    a, b, c, d = table
+    return (a + b) * min(c, d) / (c + d) if rates else min(expected_counts(*table))
+
+
+def ratio_notes(ratio: Ratio | None, if_undefined: str) -> list[Note]:
+    if ratio is None:
+        return [Note(if_undefined)]
+    return [Note("zero-cell")] if ratio.corrected else []
 
 
 def checked_table(a: float, b: float, c: float, d: float, *, rates: bool = False) -> Cells:

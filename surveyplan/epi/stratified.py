@@ -7,22 +7,23 @@ from dataclasses import dataclass
 from surveyplan.epi.checks import check_confidence
 from surveyplan.epi.estimates import ChiSquare, Estimate, chi_square, log_wald, quotient, wald
 from surveyplan.epi.ratios import (
-    FEW_EXPECTED,
     Cells,
     Fractions,
     Ratio,
     checked_table,
     count_score,
-    expected_counts,
+    fewest_expected,
     impact,
     odds_ratio,
     rate_ratio,
     rate_score,
     risk_ratio,
+    score_test,
     with_limits,
 )
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
+from surveyplan.sizing.comparison import FEW_EXPECTED
 
 _METHOD = "Mantel-Haenszel"
 _NAMES_SHOWN = 6
@@ -157,7 +158,7 @@ def _assemble(
         notes.append(Note("no-pooled-limits"))
     if homogeneity is None:
         notes.append(Note("no-homogeneity", warning=False))
-    elif min(_fewest_expected(table, rates) for table in used) < FEW_EXPECTED:
+    elif min(fewest_expected(table, rates=rates) for table in used) < FEW_EXPECTED:
         notes.append(Note("sparse-strata"))
     method = "logit" if ratio_of is odds_ratio else "log"
     shares = impact(ratio.estimate, totals[0], totals[1])
@@ -166,17 +167,12 @@ def _assemble(
         with_limits(ratio_of(*totals), confidence, method),
         difference,
         {name: with_limits(each, confidence, method) for name, each in own.items()},
-        chi_square(excess**2 / variance, 1, _METHOD) if variance else None,
+        score_test(excess, variance, _METHOD),
         homogeneity,
         shares.attributable,
         shares.prevented,
         tuple(notes),
     )
-
-
-def _fewest_expected(table: Cells, rates: bool) -> float:
-    a, b, c, d = table
-    return (a + b) * min(c, d) / (c + d) if rates else min(expected_counts(*table))
 
 
 def _naming(code: str, names: list[str]) -> list[Note]:

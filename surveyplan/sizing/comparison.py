@@ -9,7 +9,7 @@ from surveyplan.notes import Note, Step, Value
 from surveyplan.sizing.basics import check_share, round_up, z_value
 from surveyplan.sizing.mean import check_feasible, check_positive
 
-_FEW_EXPECTED = 5
+FEW_EXPECTED = 5  # a chi-square test is rough where a cell expects fewer
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def two_proportions_size(
         steps.append(Step("continuity", {"before": before, "ratio": ratio, "gap": gap, "n": n}))
         method += ", with continuity correction"
     fewest = n * min(1, ratio) * min(pooled, 1 - pooled)
-    notes = (Note("size-rough", {"count": fewest}),) if fewest < _FEW_EXPECTED and not continuity else ()
+    notes = (Note("size-rough", {"count": fewest}),) if fewest < FEW_EXPECTED and not continuity else ()
     check_feasible("second", n)
     return _in_whole_units(n, ratio, design_effect, method, steps, notes)
 

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from surveyplan import epi
+from surveyplan.analysis.intervals import beta_interval
 from surveyplan.errors import InputError
 
 
@@ -84,6 +85,11 @@ def test_group_with_an_empty_stratum_keeps_its_smr():
 def test_exact_limits_in_a_vast_sample_are_poissons():
     exact = epi.prevalence(1000, 10**9).exact
     assert (exact.lower, exact.upper) == approx((938.973e-9, 1063.952e-9), rel=1e-5)  # poisson.test(1000)
+
+
+def test_a_survey_and_a_calculator_share_their_limits_where_scipys_inverse_fails():
+    limits = beta_interval(1000 / 2**30, 1 / 2**30, 0.95)
+    assert [limit * 2**30 for limit in limits] == approx([938.973, 1063.952], rel=1e-5)  # poisson.test(1000)
 
 
 def test_outbreak_dies_out_above_the_critical_coverage():
