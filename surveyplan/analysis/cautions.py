@@ -7,17 +7,17 @@ import numpy as np
 from surveyplan.analysis.estimates import Estimates, Findings, HerdOutcome, Prevalence
 from surveyplan.analysis.measures import Measures
 from surveyplan.analysis.variance import lone_units
-from surveyplan.fieldwork.roster import Roster
+from surveyplan.fieldwork.roster import Roster, place_name
 from surveyplan.notes import Note, Value
 from surveyplan.results.model import Results
 from surveyplan.sizing.diagnostics import youden
 from surveyplan.survey import Survey
+from surveyplan.tables.excerpts import first_few
 
 LOW_RESPONSE = 0.8
-FEW_CLUSTERS = 8
+FEW_FOR_A_VARIANCE = 8  # clusters
 # A herd is heavy with more than this share of the animals' weight, and this many times the mean.
 HEAVY_SHARE, HEAVY_TIMES = 0.1, 4
-_MOST_NAMED = 8
 
 Notes = Iterator[Note]
 
@@ -42,21 +42,18 @@ def _naming(code: str, names: Iterable[str], *, warning: bool = True, **values: 
     """A note that counts these names and gives the first few; none if there are none."""
     unique = list(dict.fromkeys(names))
     if unique:
-        named = ", ".join(unique[:_MOST_NAMED] + ["…"] * (len(unique) > _MOST_NAMED))
-        yield Note(f"analysis-{code}", {"count": len(unique), "names": named, **values}, warning)
-
-
-def _place(outcome: HerdOutcome, depth: int | None = None) -> str:
-    return " / ".join(filter(None, [outcome.herd.stratum, *outcome.herd.areas[:depth]]))
+        yield Note(f"analysis-{code}", {"count": len(unique), "names": first_few(unique), **values}, warning)
 
 
 def _gaps(survey: Survey, estimates: Estimates, responding: Sequence[HerdOutcome]) -> Notes:
-    strata, places = {each.herd.stratum for each in responding}, set(map(_place, responding))
+    strata = {each.herd.stratum for each in responding}
+    reached = {place_name(each.herd) for each in responding}
     lost = [stratum for stratum in survey.sizes.strata if stratum.name not in strata]
     share = sum(stratum.herds for stratum in lost) / survey.frame.herds
     yield from _naming("strata-lost", (stratum.name for stratum in lost), share=share)
     asked = [each for each in estimates.herds if each.herd.stratum in strata]
-    yield from _naming("areas-lost", (place for place in map(_place, asked) if place not in places))
+    places = (place_name(each.herd) for each in asked)
+    yield from _naming("areas-lost", (place for place in places if place not in reached))
     missed = [each for each in asked if each.status == "not-sampled"]
     if survey.plan.herd_stage.method == "pps":
         yield from _naming("certain-lost", (each.herd.id for each in missed if each.herd.certain))
@@ -96,7 +93,7 @@ def _clusters(survey: Survey, responding: Sequence[HerdOutcome], measures: Measu
     design = measures.units.design
     lone = lone_units(design)
     places = (
-        _place(outcome, stage) or outcome.herd.id
+        place_name(outcome.herd, stage) or outcome.herd.id
         for stage, of_herd in enumerate(lone)
         for outcome, is_lone in zip(responding, of_herd, strict=True)
         if is_lone
@@ -104,7 +101,7 @@ def _clusters(survey: Survey, responding: Sequence[HerdOutcome], measures: Measu
     yield from _naming("lone", places)
     by_chance = design.fractions[0] < 1
     clusters = len(set(design.units[0].tolist()))
-    if (survey.plan.areas or measures.animals) and by_chance.any() and clusters < FEW_CLUSTERS:
+    if (survey.plan.areas or measures.animals) and by_chance.any() and clusters < FEW_FOR_A_VARIANCE:
         yield Note("analysis-few-clusters", {"count": clusters})
     if (animals := measures.animals) and by_chance.any() and survey.plan.kind != "freedom":
         weights = animals.design.weights * animals.tally.counted

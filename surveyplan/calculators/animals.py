@@ -12,7 +12,8 @@ from surveyplan.names import fold
 from surveyplan.notes import Note
 from surveyplan.sizing.basics import Floats
 from surveyplan.tables.categories import read_categories
-from surveyplan.tables.model import Indices, Mask, Table, first_few
+from surveyplan.tables.excerpts import first_few
+from surveyplan.tables.model import Indices, Mask, Table
 from surveyplan.tables.numbers import read_numbers
 from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells
 from surveyplan.tables.read import read_table
@@ -41,9 +42,7 @@ class Animals:
             )
         self.notes = list(table.notes)
         if skipped := table.rows[~self._kept].tolist():
-            self.notes.append(
-                Note("rows-skipped", {"count": len(skipped), "rows": first_few(skipped, len(skipped))})
-            )
+            self.notes.append(Note("rows-skipped", {"count": len(skipped), "rows": first_few(skipped)}))
 
     def __len__(self) -> int:
         return int(self._kept.sum())

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from surveyplan.calculators.animals import Animals
 
 Given = Mapping[str, Any]
-_FILE_OPTIONS = "Reading the file"
+FILE_OPTIONS = "Reading the file"
 
 
 def column(name: str, label: str, help: str = "") -> Input:
@@ -29,11 +29,11 @@ def spreadsheet_inputs(*columns: Input) -> tuple[Input, ...]:
         Input("yes", "text", "Words for yes", "With commas between.", yes, section=SPREADSHEET),
         Input("no", "text", "Words for no", "With commas between.", no, section=SPREADSHEET),
         Input("skip_blanks", "flag", "Leave out rows with a blank", "They are counted.", section=SPREADSHEET),
-        Input("sheet", "text", "Sheet", section=_FILE_OPTIONS),
-        Input("header_row", "count", "Header row", section=_FILE_OPTIONS),
-        Input("encoding", "text", "Encoding", "Of a text file.", section=_FILE_OPTIONS),
-        Input("separator", "text", "Separator", "Of a text file.", section=_FILE_OPTIONS),
-        Input("decimal", "choice", "Decimal mark", choices=(".", ","), section=_FILE_OPTIONS),
+        Input("sheet", "text", "Sheet", section=FILE_OPTIONS),
+        Input("header_row", "count", "Header row", section=FILE_OPTIONS),
+        Input("encoding", "text", "Encoding", "Of a text file.", section=FILE_OPTIONS),
+        Input("separator", "text", "Separator", "Of a text file.", section=FILE_OPTIONS),
+        Input("decimal", "choice", "Decimal mark", choices=(".", ","), section=FILE_OPTIONS),
     )
 
 

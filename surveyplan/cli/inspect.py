@@ -8,13 +8,14 @@ import typer
 
 from surveyplan.cli.output import JsonFlag, complain, new_app, say, say_json, say_table, tell
 from surveyplan.errors import InputError
+from surveyplan.tables.excerpts import first_few
 
 if TYPE_CHECKING:
     from surveyplan.frame.health import Health, SizeSpread
 
 app = new_app()
 
-_MOST_STRATA = 40
+_MOST_STRATA = _MOST_HEADERS = 40
 _BAR = 30
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 
@@ -100,7 +101,7 @@ def _show(health: "Health") -> None:
     unit = "animal" if columns.rows == "animals" else "herd"
     herds = f", in {health.herds:,} herds" if columns.herd else ""
     say(f"Rows: {health.rows:,}, one for each {unit}{herds}")
-    say(f"Columns: {', '.join(health.headers[:40])}{', …' * (len(health.headers) > 40)}\n")
+    say(f"Columns: {first_few(health.headers, _MOST_HEADERS)}\n")
     for role in ("id", "herd" if columns.rows == "animals" else "size", "region", "municipality", "vet"):
         say(f"{role:<14}{getattr(columns, role) or 'not found'}{'  (guessed)' * (role in health.guessed)}")
     if health.sizes:

@@ -49,6 +49,7 @@ def _as_json(change: "Change") -> dict[str, object]:
 
 
 def _show(change: "Change", folder: Path) -> None:
+    from surveyplan.fieldwork.roster import place_name
     from surveyplan.fieldwork.vets import cell_reader
 
     vet_of = cell_reader(change.survey, change.survey.plan.frame.vet)
@@ -64,7 +65,7 @@ def _show(change: "Change", folder: Path) -> None:
         say(f"{herd} is back on its list.")
         if reserve:
             say(f"{reserve} is a reserve again: tell the vet not to sample it.")
-    place = " / ".join(filter(None, [change.herd.stratum, *change.herd.areas]))
+    place = place_name(change.herd)
     say(f"Reserves left{f' in {place}' if place else ''}: {len(change.roster.reserves_for(change.herd))}")
     for title, names in [("Refreshed", change.written), ("Removed", change.removed)]:
         if names:

@@ -24,6 +24,7 @@ from surveyplan.epi.ratios import (
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.sizing.comparison import FEW_EXPECTED
+from surveyplan.tables.excerpts import first_few
 
 _METHOD = "Mantel-Haenszel"
 _NAMES_SHOWN = 6
@@ -176,8 +177,7 @@ def _assemble(
 
 
 def _naming(code: str, names: list[str]) -> list[Note]:
-    shown = ", ".join(names[:_NAMES_SHOWN] + ["…"] * (len(names) > _NAMES_SHOWN))
-    return [Note(code, {"count": len(names), "strata": shown})] if names else []
+    return [Note(code, {"count": len(names), "strata": first_few(names, _NAMES_SHOWN)})] if names else []
 
 
 def _wald_homogeneity(tables: Sequence[Cells], ratio_of: Callable[..., Ratio | None]) -> ChiSquare | None:

@@ -1,7 +1,6 @@
 """The roster: which herds are to be visited now, after the replacements so far."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -42,12 +41,6 @@ class Roster:
         """The herd that this reserve was called up for."""
         return self._replaced.get(herd.id)
 
-    def original(self, herd: DrawnHerd) -> DrawnHerd:
-        """The herd of the sample in whose place this one stands: itself, unless it was called up."""
-        while earlier := self.replaces(herd):
-            herd = earlier
-        return herd
-
     def reserves_for(self, herd: DrawnHerd) -> tuple[DrawnHerd, ...]:
         """The reserves left in this herd's stratum and area, the next one first."""
         return tuple(reserve for reserve in self.reserves if _group(reserve) == _group(herd))
@@ -55,14 +48,6 @@ class Roster:
     @cached_property
     def _replaced(self) -> dict[str, DrawnHerd]:
         return {out.replaced_by.id: out.herd for out in self.dropouts if out.replaced_by}
-
-
-def roster_of(survey: Survey, events: Iterable[Event] = ()) -> Roster:
-    """Play the events in order. One that the rules would not have given raises InputError."""
-    replay = Replay(survey)
-    for event in events:
-        replay.play(event)
-    return replay.roster()
 
 
 class Replay:
@@ -147,6 +132,11 @@ class Replay:
         if len(alike) != 1:
             raise _refusal(f'"{herd_id}" was not drawn in this run.', did_you_mean(herd_id, self._listed))
         return alike[0]
+
+
+def place_name(herd: DrawnHerd, depth: int | None = None) -> str:
+    """Its stratum and its areas, or the first `depth` of those, as in "Namur / Dinant"."""
+    return " / ".join(filter(None, [herd.stratum, *herd.areas[:depth]]))
 
 
 def _group(herd: DrawnHerd) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from surveyplan.names import fold
 from surveyplan.notes import Note
 from surveyplan.selection.sample import DrawnHerd
 from surveyplan.survey import Survey
+from surveyplan.tables.excerpts import first_few
 
 _MUNICIPALITY = {"municipality", "town", "village", "parish", "gemeente", "commune", "gemeinde"}
 _LANGUAGE_NAMES = {
@@ -47,7 +48,7 @@ def vets_of(survey: Survey, languages: Mapping[str, str]) -> tuple[tuple[Vet, ..
             mixed.append(name)
         vets.append(Vet(name, _commonest(spoken) if spoken else plan.language, tuple(herds)))
     notes = [
-        Note(code, {"column": plan.field.language, "count": len(names), "names": _first_few(names)})
+        Note(code, {"column": plan.field.language, "count": len(names), "names": _named(names)})
         for code, names in [("field-languages-mixed", mixed), ("field-languages-unknown", sorted(unknown))]
         if names
     ]
@@ -91,5 +92,5 @@ def _commonest(names: Sequence[str]) -> str:
     return min(counts, key=lambda name: (-counts[name], name))
 
 
-def _first_few(names: Sequence[str]) -> str:
-    return "; ".join(name[:80] for name in names[:_NAMED_IN_NOTE]) + ("; …" if names[_NAMED_IN_NOTE:] else "")
+def _named(names: Sequence[str]) -> str:
+    return first_few((name[:80] for name in names), _NAMED_IN_NOTE, "; ")  # a name may hold a comma

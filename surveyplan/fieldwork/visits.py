@@ -58,12 +58,12 @@ def tubes_for(herd: DrawnHerd, way: Way, takes: Takes | None) -> Tubes:
     return Tubes(planned, most - planned + 1)
 
 
-def take_rows(takes: Takes) -> list[Band]:
+def lookup_bands(takes: Takes) -> list[Band]:
     """The table "animals present → number to sample", with no take above the animals present.
 
     The table of a fraction has no end, unless it soon reaches its maximum: its last row then has a `high`.
 
-    >>> [(row.low, row.high, row.take) for row in take_rows(Takes((Band(1, 50, 10), Band(51, None, 20))))]
+    >>> [(row.low, row.high, row.take) for row in lookup_bands(Takes((Band(1, 50, 10), Band(51, None, 20))))]
     [(1, 10, None), (11, 50, 10), (51, None, 20)]
     """
     rows: list[Band] = []

@@ -17,7 +17,8 @@ from surveyplan.frame.sizes import size_notes
 from surveyplan.notes import Note
 from surveyplan.plan.model import Plan
 from surveyplan.tables.categories import Categories, near_namesakes, read_categories
-from surveyplan.tables.model import Indices, Table, first_few
+from surveyplan.tables.excerpts import first_few
+from surveyplan.tables.model import Indices, Table
 
 _NAME_KEYS = (".by", ".vet", ".municipality", ".language")
 
@@ -95,7 +96,7 @@ def _namesakes(table: Table, rows: Indices, header: str, areas: Groups) -> Itera
         names = sorted(areas.names[area] for area in np.flatnonzero(np.bincount(parts.parent) > 1))
         # If most do, these areas simply do not lie within regions.
         if 0 < len(names) <= len(areas.names) / 2:
-            listed = first_few(names, len(names))
+            listed = first_few(names)
             yield Note(
                 "areas-span-regions",
                 {"column": header, "region": region, "count": len(names), "names": listed},

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from surveyplan.notes import Note
-from surveyplan.tables.model import Mask, Table, first_few
+from surveyplan.tables.excerpts import first_few
+from surveyplan.tables.model import Mask, Table
 from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells
 
 _DIGITS_KEPT = 15  # by a spreadsheet, in a number
@@ -70,7 +71,7 @@ def find_duplicates(table: Table, header: str, ids: Ids, rows: Mask) -> tuple[li
     problem = Problem("duplicate-id", header, repeated, "the id", fault, "frame.id", mend, groups)
     spellings = values.unique()
     alike = spellings.filter(spellings.str.to_lowercase().is_duplicated()).sort()
-    notes = [Note("ids-alike", {"ids": first_few(alike, len(alike))})] if len(alike) else []
+    notes = [Note("ids-alike", {"ids": first_few(alike)})] if len(alike) else []
     return among([problem]), notes
 
 

@@ -9,7 +9,8 @@ from surveyplan.frame.eligibility import Verdict
 from surveyplan.frame.ids import read_ids
 from surveyplan.notes import Note
 from surveyplan.plan.model import FrameSection
-from surveyplan.tables.model import Table, first_few
+from surveyplan.tables.excerpts import first_few
+from surveyplan.tables.model import Table
 
 
 def apply_list(listed: Table, frame: FrameSection, index: int, ids: Sequence[pl.Series]) -> Verdict:
@@ -37,14 +38,12 @@ def apply_list(listed: Table, frame: FrameSection, index: int, ids: Sequence[pl.
         alike = loose.is_in(_loose(absent).implode()) & ~removed & (column != "")
         if alike.any():
             told = column.filter(alike).unique().sort()
-            notes.append(
-                Note("list-ids-alike", {"file": file, "count": len(told), "ids": first_few(told, len(told))})
-            )
+            notes.append(Note("list-ids-alike", {"file": file, "count": len(told), "ids": first_few(told)}))
             absent = absent.filter(~_loose(absent).is_in(_loose(told).implode()))
             removed |= alike
     if len(absent):
         counts = {"count": len(absent), "listed": len(names)}
-        notes.append(Note("list-ids-absent", {"file": file, **counts, "ids": first_few(absent, len(absent))}))
+        notes.append(Note("list-ids-absent", {"file": file, **counts, "ids": first_few(absent)}))
     if "status" in listed.headers and (reserves := int((listed.cells["status"] == "reserve").sum())):
         notes.append(Note("list-has-reserves", {"file": file, "count": reserves}))
     return Verdict(removed.to_numpy(), notes=tuple(notes))

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from surveyplan.notes import Note
-from surveyplan.tables.model import Indices, Table, first_few
+from surveyplan.tables.excerpts import first_few
+from surveyplan.tables.model import Indices, Table
 from surveyplan.tables.numbers import Counts, read_counts
 
 SIZE = "the herd size"
@@ -33,4 +34,4 @@ def size_notes(sizes: Counts, rows: Indices, ids: pl.Series) -> Iterator[Note]:
             yield Note("sizes-like-thousands", {"example": f"{thirds.min():.3f}"})
     empty = ids.filter(sizes.exact[rows] == 0).sort()
     if len(empty):
-        yield Note("size-zero", {"count": len(empty), "ids": first_few(empty, len(empty), most=5)})
+        yield Note("size-zero", {"count": len(empty), "ids": first_few(empty, most=5)})

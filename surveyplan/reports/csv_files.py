@@ -5,12 +5,14 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
+CsvCell = str | int | float | None
+
 # Leading apostrophes count too, so that the escape can be undone.
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[=+\-@])")
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 
 
-def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[str | int | float | None]]) -> bytes:
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[CsvCell]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     for row in (header, *rows):

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from surveyplan.reports.analysis.text_sheet import text_sheet
-from surveyplan.reports.workbook import Cell, Sheet, write_workbook
+from surveyplan.reports.workbook import Cell, Sheet, text_sheet, write_workbook
 from surveyplan.survey import Survey
 from surveyplan.wording import Wording, load_wording
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
+from surveyplan.reports.csv_files import CsvCell
 from surveyplan.selection.sample import DrawnHerd
 from surveyplan.survey import Survey
-
-Cell = str | int | float | None
 
 _FIRST = ("id", "status", "stratum", "rank", "size", "animals", "probability", "weight", "animal_weight")
 
@@ -32,25 +31,25 @@ def register_columns(survey: Survey) -> dict[str, str]:
     return names
 
 
-def sample_table(survey: Survey, herds: Iterable[DrawnHerd]) -> tuple[list[str], list[list[Cell]]]:
+def sample_table(survey: Survey, herds: Iterable[DrawnHerd]) -> tuple[list[str], list[list[CsvCell]]]:
     """The header, and a row for each of these herds."""
     names = register_columns(survey)
     rows = [[*design_cells(herd), *(herd.cells.get(header, "") for header in names)] for herd in herds]
     return [*design_columns(survey), *names.values()], rows
 
 
-def design_cells(herd: DrawnHerd) -> list[Cell]:
+def design_cells(herd: DrawnHerd) -> list[CsvCell]:
     # R needs a stratum even where the plan has none.
-    cells: list[Cell] = [herd.id, herd.status, herd.stratum or "all", herd.rank, herd.size, herd.animals]
+    cells: list[CsvCell] = [herd.id, herd.status, herd.stratum or "all", herd.rank, herd.size, herd.animals]
     cells += [herd.probability, herd.weight, herd.animal_weight]
     for stage, name in enumerate(herd.areas):
         cells += [name, herd.stage_populations[stage], herd.stage_probabilities[stage]]
     return [*cells, herd.stage_populations[-1], herd.stage_probabilities[-1], int(herd.certain)]
 
 
-def ear_tag_table(survey: Survey) -> tuple[list[str], list[list[Cell]]]:
+def ear_tag_table(survey: Survey) -> tuple[list[str], list[list[CsvCell]]]:
     """A row for each drawn or spare animal; none where the register lists no ear tags."""
-    rows: list[list[Cell]] = []
+    rows: list[list[CsvCell]] = []
     for herd in survey.sample.listed:
         for rank, tag in enumerate((*herd.ear_tags, *herd.spare_tags), 1):
             status = herd.status if rank <= len(herd.ear_tags) else "spare"

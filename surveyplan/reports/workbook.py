@@ -2,6 +2,7 @@
 
 import io
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +19,7 @@ ROW_LIMIT = 1_048_575  # Excel's, below a header
 
 _NAME_LIMIT = 31
 _WIDEST = 60
+_LINE_LENGTH = 80  # of running text
 _ROWS_MEASURED = 150
 _ENTRY_FILL = "#fffbe6"
 
@@ -36,6 +38,12 @@ class Sheet:
     validations: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # XlsxWriter's options
     filter: bool = True
     frozen_columns: int = 1
+
+
+def text_sheet(name: str, title: str, paragraphs: Iterable[str]) -> Sheet:
+    """A row for each line, since spreadsheet programs differ in how high they make a wrapped cell."""
+    rows = [[line] for text in paragraphs for line in (*textwrap.wrap(text, _LINE_LENGTH), "")]
+    return Sheet(name, [title], rows, widths={0: 0.9 * _LINE_LENGTH}, filter=False, frozen_columns=0)
 
 
 def write_workbook(path: Path, sheets: Iterable[Sheet], *, title: str = "", paper: str = "A4") -> None:

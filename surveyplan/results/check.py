@@ -4,7 +4,7 @@ from typing import get_args
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
-from surveyplan.results.columns import Columns, find_layout
+from surveyplan.results.columns import ResultColumns, find_layout
 from surveyplan.results.keys import Keys
 from surveyplan.results.model import DoubtfulRule, Results
 from surveyplan.results.per_animal import read_per_animal
@@ -16,7 +16,7 @@ from surveyplan.tables.model import Table
 
 
 def checked_results(
-    table: Table, survey: Survey, columns: Columns, doubtful: DoubtfulRule, decimal: str | None = None
+    table: Table, survey: Survey, columns: ResultColumns, doubtful: DoubtfulRule, decimal: str | None = None
 ) -> Results:
     """`columns` holds the headers that the user named; the rest are found."""
     check_choice("doubtful", doubtful, *get_args(DoubtfulRule))

@@ -9,7 +9,8 @@ from surveyplan.names import fold
 from surveyplan.results.keys import Keys
 from surveyplan.results.verdicts import Verdict, verdict_of
 from surveyplan.survey import Survey
-from surveyplan.tables.model import Table, first_few
+from surveyplan.tables.excerpts import first_few_quoted
+from surveyplan.tables.model import Table
 
 _FILLER = re.compile(
     r"n|no|nr|nb|nbr|nbre|num|number|count|total|of|the|aantal|totaal|van|nombre|numero|nummer|de|du|des|d|l|anzahl"
@@ -46,7 +47,7 @@ _VALUES_TRIED = 300
 
 
 @dataclass(frozen=True)
-class Columns:
+class ResultColumns:
     """Headers. With `result`, a row is a tube or an animal; without it, a herd."""
 
     id: str | None = None  # of the herd
@@ -59,7 +60,7 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class Layout(Columns):
+class Layout(ResultColumns):
     negative: str | None = None
     doubtful: str | None = None
     other_animal: tuple[str, ...] = ()  # more columns that may tell animals apart
@@ -71,7 +72,7 @@ class Layout(Columns):
         return {role: header for role, header in named.items() if isinstance(header, str)}
 
 
-def find_layout(table: Table, survey: Survey, keys: Keys, given: Columns) -> Layout:
+def find_layout(table: Table, survey: Survey, keys: Keys, given: ResultColumns) -> Layout:
     if given.result and (given.tested or given.positive):
         raise InputError(
             "--result is for a row per tube, and --tested and --positive are for a row per herd.",
@@ -108,9 +109,9 @@ def find_layout(table: Table, survey: Survey, keys: Keys, given: Columns) -> Lay
 class _Finder:
     """Each column that is found is taken, and is no candidate for what is sought after it."""
 
-    def __init__(self, table: Table, survey: Survey, given: Columns) -> None:
+    def __init__(self, table: Table, survey: Survey, given: ResultColumns) -> None:
         self.table, self.survey = table, survey
-        named = {field.name: getattr(given, field.name) for field in fields(Columns)}
+        named = {field.name: getattr(given, field.name) for field in fields(ResultColumns)}
         self.given = {role: table.header(name, role) for role, name in named.items() if name}
         if len(set(self.given.values())) < len(self.given):
             raise InputError(
@@ -136,7 +137,7 @@ class _Finder:
         if found is None:
             missing = '"positive"' if tested else '"tested"' if positive else "results"
             raise InputError(
-                f"no column of {missing} was found among {_quoted(self.table.headers, 20)}.",
+                f"no column of {missing} was found among {first_few_quoted(self.table.headers, 20)}.",
                 where=self.table.where(),
                 hint="A row per herd needs the columns id, tested and positive; a row per tube or animal "
                 "needs id and result. Rename them, or name them with --id, --tested, --positive or --result.",
@@ -213,12 +214,13 @@ class _Finder:
             return None
         cells = self.table.cells
         if not all(cells[other].equals(cells[found[0]]) for other in found[1:]):
+            listed = first_few_quoted(found)
             flag = f'--{role} "{found[0]}"'
             raise InputError(
-                f'{len(found)} columns could hold "{role}", and their values differ: {_quoted(found)}.',
+                f'{len(found)} columns could hold "{role}", and their values differ: {listed}.',
                 where=self.table.where(),
                 hint=f"Name the right one, as in {flag}."
-                if hasattr(Columns, role)
+                if hasattr(ResultColumns, role)
                 else "Remove one of them.",
                 key=role,
             )
@@ -239,7 +241,3 @@ def _called(role: str, headers: Sequence[str]) -> list[str]:
 
     matches = ([h for h in headers if re.fullmatch(pattern, telling(h))] for pattern in _NAMES[role])
     return next(filter(None, matches), [])
-
-
-def _quoted(headers: Sequence[str], most: int = 8) -> str:
-    return first_few((f'"{header}"' for header in headers), len(headers), most)

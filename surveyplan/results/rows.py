@@ -13,7 +13,8 @@ from surveyplan.results.columns import Layout
 from surveyplan.results.keys import Keys
 from surveyplan.sizing.basics import Floats
 from surveyplan.survey import Survey
-from surveyplan.tables.model import Mask, Table, first_few, shortened
+from surveyplan.tables.excerpts import first_few, shortened
+from surveyplan.tables.model import Mask, Table
 from surveyplan.tables.numbers import read_counts
 from surveyplan.tables.problems import Problem
 
@@ -64,9 +65,7 @@ class Rows:
 
     def tell(self, code: str, rows: Mask | Sequence[bool], *, warning: bool = True, count: int = 0) -> None:
         if len(numbers := self.table.rows[np.array(rows, dtype=bool)]):
-            told = Note(
-                code, {"count": count or len(numbers), "rows": first_few(numbers, len(numbers))}, warning
-            )
+            told = Note(code, {"count": count or len(numbers), "rows": first_few(numbers)}, warning)
             self.notes.append(told)
 
     def stop_at_faults(self) -> None:

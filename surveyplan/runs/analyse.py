@@ -11,7 +11,7 @@ from surveyplan.errors import InputError, did_you_mean
 from surveyplan.reports.analysis.pdf import write_analysis_pdf
 from surveyplan.reports.analysis.workbook import write_analysis_workbook
 from surveyplan.results.check import checked_results
-from surveyplan.results.columns import Columns
+from surveyplan.results.columns import ResultColumns
 from surveyplan.results.model import DoubtfulRule
 from surveyplan.runs.folder import open_run
 from surveyplan.runs.replacements import read_roster
@@ -58,11 +58,11 @@ def analyse(
     return replace(estimates, notes=(*estimates.notes, *notes))
 
 
-def _columns(headers: Mapping[str, str | None]) -> Columns:
-    roles = [role.name for role in fields(Columns)]
+def _columns(headers: Mapping[str, str | None]) -> ResultColumns:
+    roles = [role.name for role in fields(ResultColumns)]
     for role in headers.keys() - roles:
         raise InputError(f'no column has the role "{role}".', hint=did_you_mean(role, roles), key="columns")
-    return Columns(**headers)
+    return ResultColumns(**headers)
 
 
 def _without_plan_keys(error: InputError) -> None:

@@ -73,7 +73,10 @@ def _beta_quantile(a: float, b: float, chance: float) -> float:
     """scipy's inverse is quick, but goes astray at a = 1,000. So it is checked, with a search behind it."""
     from scipy.special import betainc, betaincinv
 
+    def below(share: float) -> float:
+        return float(betainc(a, b, share))
+
     quick = float(betaincinv(a, b, chance))
-    if abs(betainc(a, b, quick) - chance) <= 1e-11 * min(chance, 1 - chance):
+    if abs(below(quick) - chance) <= 1e-11 * min(chance, 1 - chance):
         return quick
-    return (smallest(lambda step: bool(betainc(a, b, step / _GRID) >= chance), 1, _GRID) - 1) / _GRID
+    return (smallest(lambda step: below(step / _GRID) >= chance, 1, _GRID) - 1) / _GRID

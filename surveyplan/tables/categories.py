@@ -8,7 +8,8 @@ import polars as pl
 
 from surveyplan.names import fold
 from surveyplan.notes import Note
-from surveyplan.tables.model import Indices, first_few, shortened
+from surveyplan.tables.excerpts import first_few, shortened
+from surveyplan.tables.model import Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ def read_categories(column: pl.Series) -> Categories:
     merged = [" = ".join(f'"{shortened(v)}"' for v in same) for same in spellings.values() if len(same) > 1]
     note = Note(
         "spellings-merged",
-        {"column": column.name, "count": len(merged), "names": first_few(merged, len(merged))},
+        {"column": column.name, "count": len(merged), "names": first_few(merged)},
     )
     return Categories(
         np.array([code_of[key] for key in folded], dtype=np.int64)[places],
@@ -63,4 +64,4 @@ def near_namesakes(header: str, categories: Categories) -> list[Note]:
         bare = re.sub(r"(?<!\d)[-–\s.,'’`_/]+|[-–\s.,'’`_/]+(?!\d)", "", key)
         alike.setdefault(bare, []).append(f'"{shortened(name)}"')
     pairs = [" ≠ ".join(names) for bare, names in alike.items() if bare and len(names) > 1]
-    return [Note("names-alike", {"column": header, "names": first_few(pairs, len(pairs))})] if pairs else []
+    return [Note("names-alike", {"column": header, "names": first_few(pairs)})] if pairs else []

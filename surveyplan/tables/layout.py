@@ -8,11 +8,12 @@ import polars as pl
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
+from surveyplan.tables.excerpts import first_few, shortened
 from surveyplan.tables.extra_rows import repeated_headers, totals_and_footnotes
 from surveyplan.tables.grid import Grid
 from surveyplan.tables.header import SAMPLE_ROWS, find_header, looks_like_data, name_columns
 from surveyplan.tables.limits import check_rows
-from surveyplan.tables.model import Indices, Table, column_letter, first_few, option, shortened
+from surveyplan.tables.model import Indices, Table, column_letter, option
 from surveyplan.tables.source import Source
 
 
@@ -55,7 +56,7 @@ def lay_out(grid: Grid, name: str, sha256: str, sheet: str | None, header_row: i
     }
     names, repeats = name_columns(used)
     if repeated := [each for same in repeats.values() if len(same) > 1 for each in same]:
-        notes.append(Note("headers-repeated", {"columns": first_few(repeated, len(repeated))}, warning=False))
+        notes.append(Note("headers-repeated", {"columns": first_few(repeated)}, warning=False))
     for place, rows in filled_down.items():
         if count := int(np.isin(rows, body.rows).sum()):
             # A merged number may be meant for the rows together.
@@ -78,7 +79,7 @@ def lay_out(grid: Grid, name: str, sha256: str, sheet: str | None, header_row: i
 
 
 def _rows_note(code: str, rows: Indices, *, warning: bool = True, **values: str) -> Note:
-    return Note(code, {"count": len(rows), "rows": first_few(rows, len(rows)), **values}, warning)
+    return Note(code, {"count": len(rows), "rows": first_few(rows), **values}, warning)
 
 
 def _without(body: Grid, indices: list[int]) -> Grid:
@@ -135,7 +136,7 @@ def _uneven_rows(body: Grid, width: int, header_row: int) -> Iterator[Note]:
     if len(rows := body.rows[beyond]):
         sign = {"\t": "tab", " ": "space"}.get(body.separator or "", f'"{body.separator}"')
         raise InputError(
-            f"{'row' if len(rows) == 1 else 'rows'} {first_few(rows, len(rows))} "
+            f"{'row' if len(rows) == 1 else 'rows'} {first_few(rows)} "
             f"{'has' if len(rows) == 1 else 'have'} more values than the header on row {header_row}, "
             f"which has {width}. Values may stand in the wrong columns.",
             hint=f"Put double quotes around a value that holds a {sign}, or add the missing header.",

@@ -132,18 +132,3 @@ def option(key: str, value: str | int) -> str:
     """
     written = value if isinstance(value, int) else f'"{value}"'
     return f"{key} = {written} under [frame] in a plan, or --{key.replace('_', '-')} {written} with a command"
-
-
-def first_few(items: Iterable[object], count: int, most: int = 8) -> str:
-    """The start of a list of `count` items.
-
-    >>> first_few(range(2, 100), 98, most=3)
-    '2, 3, 4, …'
-    """
-    shown = [str(item) for item, _ in zip(items, range(most), strict=False)]
-    return ", ".join(shown + ["…"] * (count > most))
-
-
-def shortened(text: str) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= 60 else f"{text[:59]}…"

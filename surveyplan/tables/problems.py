@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surveyplan.errors import InputError
-from surveyplan.tables.model import NO_VALUE, Indices, Mask, Table, first_few, shortened
+from surveyplan.tables.excerpts import first_few, shortened
+from surveyplan.tables.model import NO_VALUE, Indices, Mask, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,7 @@ class Problem:
         texts = []
         for index, value in zip(indices.tolist(), table.cells[self.header].gather(indices), strict=True):
             rows = [] if self.groups is None else together[self.groups[index]]
-            fault = self.fault.replace("{rows}", first_few(rows, len(rows)))
+            fault = self.fault.replace("{rows}", first_few(rows))
             texts.append(f"{self.subject} {fault.replace('{value}', shortened(value))}")
         return texts
 
@@ -51,7 +52,7 @@ class Problem:
         first, *others = self.indices.tolist()
         what = f"{self.describe(table, 1)[0]}."
         if others:
-            addresses = first_few((table.address(self.header, index) for index in others), len(others))
+            addresses = first_few(table.address(self.header, index) for index in others)
             cells, have = ("cell", "has") if len(others) == 1 else ("cells", "have")
             what += (
                 f'\n{len(others):,} more {cells} in column "{self.header}" {have} this problem: '

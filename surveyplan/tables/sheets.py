@@ -5,12 +5,14 @@ from dataclasses import replace
 from surveyplan.errors import InputError, did_you_mean
 from surveyplan.names import fold
 from surveyplan.notes import Note
+from surveyplan.tables.excerpts import first_few_quoted
 from surveyplan.tables.formats.detect import plain_message_for_damage
 from surveyplan.tables.grid import Grid, Sheet
 from surveyplan.tables.header import SAMPLE_ROWS, find_header
-from surveyplan.tables.model import first_few, option, place
+from surveyplan.tables.model import option, place
 
 _MOST_NOTE_ROWS = 30
+_MOST_NAMED = 20
 
 
 class SheetNeeded(InputError):
@@ -41,7 +43,9 @@ def choose_sheet(sheets: list[Sheet], wanted: str | None, file: str) -> tuple[st
     grids = {name: grid for name, grid in grids.items() if len(grid.rows)}
     hidden = [sheet.name for sheet in sheets if sheet.hidden]
     if not grids and hidden:
-        raise SheetNeeded(f"the visible sheets are empty; hidden are {_quoted(hidden)}.", file, hidden)
+        raise SheetNeeded(
+            f"the visible sheets are empty; hidden are {first_few_quoted(hidden, _MOST_NAMED)}.", file, hidden
+        )
     if not grids:
         raise InputError("the workbook is empty.", where=file, hint="Choose the file that holds the table.")
     tables = [
@@ -49,11 +53,17 @@ def choose_sheet(sheets: list[Sheet], wanted: str | None, file: str) -> tuple[st
     ]
     if len(tables) != 1:
         tables = tables or list(grids)
-        raise SheetNeeded(f"several sheets could hold the table: {_quoted(tables)}.", file, tables)
+        raise SheetNeeded(
+            f"several sheets could hold the table: {first_few_quoted(tables, _MOST_NAMED)}.", file, tables
+        )
     grid = grids[tables[0]]
     # A sheet of plain remarks needs no mention.
     if others := [name for name in grids if name != tables[0] and len(grids[name].columns) > 1] + hidden:
-        note = Note("other-sheets", {"sheet": tables[0], "others": _quoted(others)}, warning=False)
+        note = Note(
+            "other-sheets",
+            {"sheet": tables[0], "others": first_few_quoted(others, _MOST_NAMED)},
+            warning=False,
+        )
         grid = replace(grid, notes=(*grid.notes, note))
     return tables[0], grid
 
@@ -84,7 +94,3 @@ def _is_aside(grid: Grid, other: Grid) -> bool:
 def _headers(grid: Grid) -> set[str]:
     sample = grid.texts(0, SAMPLE_ROWS)
     return {fold(text) for text in sample[find_header(sample, grid.rows[:SAMPLE_ROWS].tolist())] if text}
-
-
-def _quoted(names: list[str]) -> str:
-    return first_few((f'"{name}"' for name in names), len(names), most=20)

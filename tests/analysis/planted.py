@@ -12,11 +12,11 @@ from pathlib import Path
 from statistics import NormalDist
 
 from surveyplan.analysis.estimation import estimate
-from surveyplan.fieldwork.roster import roster_of
 from surveyplan.reports.sample_rows import sample_table
 from surveyplan.results.model import HerdResult, Results
 from surveyplan.tables.source import Source
 from tests.builders import herds, survey_for
+from tests.fieldwork.rosters import roster_of
 
 
 def luck(*names):

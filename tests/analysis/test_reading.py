@@ -7,7 +7,7 @@ from surveyplan.errors import InputError
 from surveyplan.fieldwork.tubes import tube_codes
 from surveyplan.reports.results_workbook import write_results_workbook
 from surveyplan.results.check import checked_results
-from surveyplan.results.columns import Columns
+from surveyplan.results.columns import ResultColumns
 from surveyplan.results.verdicts import Verdict, verdict_of
 from surveyplan.tables.read import read_table
 from tests.builders import herds, survey_for
@@ -26,7 +26,7 @@ def read(tmp_path, survey):
     def read(text, *, doubtful="exclude", of=survey, **columns):
         path = tmp_path / "lab.csv"
         path.write_text(text.replace("|", "\n") + "\n", encoding="utf-8")
-        return checked_results(read_table(path), of, Columns(**columns), doubtful)
+        return checked_results(read_table(path), of, ResultColumns(**columns), doubtful)
 
     return read
 
@@ -204,13 +204,13 @@ def test_the_workbook_to_fill_in_is_read_back(tmp_path, language):
     )
     write_results_workbook(survey, path := tmp_path / "results.xlsx")
     with pytest.raises(InputError, match="not one"):
-        checked_results(read_table(path), survey, Columns(), "exclude")
+        checked_results(read_table(path), survey, ResultColumns(), "exclude")
     book = openpyxl.load_workbook(path)
     sheet = book.worksheets[0]
     assert [cell.value for cell in sheet["B"]] == ["status"] + ["sample"] * 3 + ["reserve"] * 3
     sheet["E2"], sheet["F2"], sheet["G2"], sheet["H3"], sheet["F5"], sheet["G5"] = 30, 3, 2, "ill", 3, 0
     book.save(path)
-    results = checked_results(read_table(path), survey, Columns(), "exclude")
+    results = checked_results(read_table(path), survey, ResultColumns(), "exclude")
     first, second, _, reserve, *_ = (herd.id for herd in survey.sample.listed)
     assert counts(results) == {first: (3, 2), reserve: (3, 0)}
     assert (results.herds[first].present, results.herds[second].reason, results.notes) == (30, "ill", ())

@@ -2,13 +2,13 @@ import re
 
 import pytest
 
-from surveyplan.fieldwork.roster import roster_of
 from surveyplan.fieldwork.tubes import tube_codes
 from surveyplan.reports.field.file_names import file_stems
 from surveyplan.reports.field.pack import write_field_pack
 from surveyplan.wording import load_wording
 from tests.builders import herds, survey_for
 from tests.fieldwork.reading import all_text, barcodes, pdf_pages, pdf_text, tabs
+from tests.fieldwork.rosters import roster_of
 
 DETECT = {"rule": "detect", "prevalence": "20%", "confidence": "99%"}
 FIVE = {"rule": "fixed", "n": 5}

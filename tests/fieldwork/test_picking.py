@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import chisquare
 
 from surveyplan.fieldwork.picking import picked, starts_from, starts_of
-from surveyplan.fieldwork.visits import take_rows, tubes_for
+from surveyplan.fieldwork.visits import lookup_bands, tubes_for
 from surveyplan.selection.sample import DrawnHerd
 from surveyplan.sizing.takes import Band, Takes
 
@@ -83,7 +83,7 @@ TAKES = [
 
 @pytest.mark.parametrize("takes", TAKES)
 def test_the_printed_table_gives_the_take_of_the_draw(takes):
-    rows = take_rows(takes)
+    rows = lookup_bands(takes)
     printed = [row.take or size for row in rows for size in range(row.low, (row.high or 900) + 1)]
     assert printed == takes.of(np.arange(1, len(printed) + 1)).tolist()
 

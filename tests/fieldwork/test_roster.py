@@ -3,8 +3,9 @@ import random
 import pytest
 
 from surveyplan.errors import InputError
-from surveyplan.fieldwork.roster import Event, Replay, roster_of
+from surveyplan.fieldwork.roster import Event, Replay
 from tests.builders import survey_for
+from tests.fieldwork.rosters import roster_of
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +27,7 @@ def test_a_chain_takes_the_reserves_of_its_area_in_order_until_none_is_left(surv
     first, _, _, _, fifth, sixth = survey.sample.listed[6:12]
     replay = Replay(survey)
     assert [drop(replay, herd.id) for herd in (first, fifth)] == [fifth.id, sixth.id]
-    assert (replay.roster().replaces(sixth), replay.roster().original(sixth)) == (fifth, first)
+    assert [replay.roster().replaces(herd) for herd in (sixth, fifth, first)] == [fifth, first, None]
     assert drop(replay, sixth.id) is None
     roster = replay.roster()
     assert (len(roster.herds), len(roster.reserves), roster.reserves_for(first)) == (23, 10, ())
@@ -67,7 +68,7 @@ def test_any_history_keeps_each_herd_in_one_state_and_can_be_undone(survey, seed
         states = [*roster.herds, *roster.reserves, *(out.herd for out in roster.dropouts)]
         assert sorted(herd.id for herd in states) == sorted(herd.id for herd in survey.sample.listed)
         assert len(roster.herds) == 24 - sum(out.replaced_by is None for out in roster.dropouts)
-        assert all(roster.original(herd).areas == herd.areas for herd in roster.herds)
+        assert all(out.replaced_by.areas == out.herd.areas for out in roster.dropouts if out.replaced_by)
     assert roster_of(survey, roster.events) == roster
     for dropout in reversed(roster.dropouts):
         replay.play(replay.undoing(dropout.herd.id))

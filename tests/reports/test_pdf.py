@@ -86,9 +86,7 @@ def test_no_table_loses_a_word_or_leaves_the_page(path, seed):
     ]
     document = new_document()
     document.y += rng.uniform(0, document.room)
-    document.table(
-        columns, rows, panels=rng.randint(1, 3), grid=seed % 3 == 0, row_height=rng.choice([0, 24])
-    )
+    document.table(columns, rows, panels=rng.randint(1, 3), row_height=rng.choice([0, 24]))
     document.save(path)
     assert sorted(map(int, re.findall(r"w(\d+)", text_of(path)))) == list(range(count))
     assert strays(path) == []

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from surveyplan.analysis.estimates import Estimates, Findings
 from surveyplan.reports.analysis.lines import lines_of, unit_of
-from surveyplan.reports.analysis.text_sheet import text_sheet
-from surveyplan.reports.workbook import Cell, Sheet, write_workbook
+from surveyplan.reports.workbook import Cell, Sheet, text_sheet, write_workbook
 from surveyplan.survey import Survey
 from surveyplan.wording import Wording, load_wording
 

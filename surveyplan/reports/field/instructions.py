@@ -3,7 +3,7 @@
 import numpy as np
 
 from surveyplan.fieldwork.picking import Starts, interval, picked
-from surveyplan.fieldwork.visits import take_rows
+from surveyplan.fieldwork.visits import lookup_bands
 from surveyplan.reports.field.contents import FieldList
 from surveyplan.reports.pdf.document import Document
 from surveyplan.reports.pdf.style import Style
@@ -99,7 +99,7 @@ def take_cells(takes: Takes, wording: Wording) -> list[tuple[str, str]]:
     """The animals present and the number to sample, for each row of the table."""
     return [
         (_present(row, wording), wording.number(row.take) if row.take else wording("field.all"))
-        for row in take_rows(takes)
+        for row in lookup_bands(takes)
     ]
 
 
@@ -110,7 +110,7 @@ def starts_text(starts: Starts) -> str:
 
 def beyond_table(takes: Takes, wording: Wording) -> str:
     """The rule for herds past the last row, if the table has an end."""
-    if take_rows(takes)[-1].high is None:
+    if lookup_bands(takes)[-1].high is None:
         return ""
     key = "field.takes.fraction" if takes.maximum else "field.takes.fraction-unlimited"
     return wording(key, fraction=takes.fraction, maximum=takes.maximum)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from surveyplan.fieldwork.roster import place_name
 from surveyplan.notes import Note
 from surveyplan.reports.field.contents import FieldList, Pack, clipped
 from surveyplan.reports.field.file_names import OVERVIEW
@@ -59,7 +60,7 @@ def _vets(pack: Pack, lists: Sequence[FieldList], wording: Wording) -> Sheet:
 
 def _strata(pack: Pack, wording: Wording) -> Sheet:
     def counted(herds: Iterable[DrawnHerd]) -> Counter[str]:
-        return Counter(" / ".join(filter(None, [herd.stratum, *herd.areas])) for herd in herds)
+        return Counter(map(place_name, herds))
 
     roster, drawn = pack.roster, counted(pack.survey.sample.herds)
     counts = [drawn, counted(dropout.herd for dropout in roster.dropouts)]

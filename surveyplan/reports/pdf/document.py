@@ -188,7 +188,6 @@ class Document(Flow):
         style: Style = CELL,
         panels: int = 1,
         row_height: float = 0,
-        grid: bool = False,
         padding: float = 2.75,
         narrow: bool = False,
     ) -> None:
@@ -200,7 +199,6 @@ class Document(Flow):
             style=style,
             panels=panels,
             row_height=row_height,
-            grid=grid,
             padding=padding,
             narrow=narrow,
         )

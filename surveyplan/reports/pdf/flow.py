@@ -49,11 +49,10 @@ class Flow:
         header: str = "",
         footer: str = "",
         margin: float = 22 * MM,
-        paper: tuple[float, float] | None = None,
         framed: bool = True,
     ) -> None:
         self.stationery, self.wording = stationery, wording
-        self.paper = paper or stationery.paper
+        self.paper = stationery.paper
         self.left, self.right = margin, self.paper[0] - margin
         self.top, self.bottom = _TOP, self.paper[1] - _BOTTOM
         self.width = self.right - self.left

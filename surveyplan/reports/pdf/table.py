@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from surveyplan.reports.colours import ACCENT, GREY, INK, RULE, TINT
+from surveyplan.reports.colours import ACCENT, INK, RULE, TINT
 from surveyplan.reports.pdf.flow import Flow
 from surveyplan.reports.pdf.fonts import printable
 from surveyplan.reports.pdf.style import CELL, SHIFT, Align, Style
@@ -52,7 +52,7 @@ class Table:
     """A table measured for a flow.
 
     `panels` sets a narrow table that many times side by side, or fewer if its cells would have to wrap.
-    `row_height` and `grid` make a form to write in. A `narrow` table need not fill the page's width.
+    `row_height` leaves room to write in. A `narrow` table need not fill the page's width.
     """
 
     def __init__(
@@ -64,11 +64,10 @@ class Table:
         style: Style = CELL,
         panels: int = 1,
         row_height: float = 0,
-        grid: bool = False,
         padding: float = 2.75,
         narrow: bool = False,
     ) -> None:
-        self._flow, self._columns, self._grid = flow, columns, grid
+        self._flow, self._columns = flow, columns
         self._padding, self._row_height = padding, row_height
         self._plain, self._bold = style, replace(style, bold=True)
         self._head = replace(self._bold, size=style.size - 0.5, colour=ACCENT)
@@ -214,23 +213,19 @@ class Table:
     def _draw_panel(self, left: float, top: float, rows: Sequence[_Laid]) -> float:
         page, right, leading = self._flow.page, left + self._width, self._plain.leading
         edges = [left + sum(self._widths[:at]) for at in range(len(self._widths) + 1)]
-        faint = GREY if self._grid else RULE
         placed: list[tuple[_Laid, float]] = []
         y = top
         for row in rows:
             if row.kind == "group":
                 page.box(left, y + 0.4, self._width, row.height - 0.4, fill=TINT)
-            elif self._grid:
-                for x in edges:
-                    page.line(x, y, x, y + row.height, faint, 0.4)
             if row.kind == "total":
                 page.line(left, y, right, y, INK, 0.5)
             lines = max(map(len, row.cells))
             placed.append((row, y + (row.height - lines * leading) / 2 + self._plain.baseline))
             y += row.height
             strong = row.kind == "header" or (row is rows[-1] and self._header)
-            page.line(left, y, right, y, ACCENT if strong else faint, 0.6 if strong else 0.3)
-        page.line(left, top, right, top, *((ACCENT, 0.9) if self._header else (faint, 0.3)))
+            page.line(left, y, right, y, ACCENT if strong else RULE, 0.6 if strong else 0.3)
+        page.line(left, top, right, top, *((ACCENT, 0.9) if self._header else (RULE, 0.3)))
         self._draw_text(placed, edges)
         return y
 

@@ -1,17 +1,16 @@
 """The lists of what was drawn. They hold ids, and none of the register's other columns."""
 
-import re
 from functools import cache
 from itertools import groupby
 
+from surveyplan.fieldwork.roster import place_name
+from surveyplan.fieldwork.vets import natural_key
 from surveyplan.reports.pdf.style import Style
 from surveyplan.reports.pdf.table import Column, Group, Row
 from surveyplan.reports.protocol.writer import Writer
-from surveyplan.selection.sample import DrawnHerd
 
 _LIST = Style(7.5, 9.5)
 _CERTAIN = "*"
-_DIGITS = re.compile(r"[0-9]+")
 
 
 def write_areas(writer: Writer) -> None:
@@ -53,10 +52,10 @@ def write_herds(writer: Writer) -> None:
         say("annex.herds-intro", sample=say.units(len(writer.herds))), say("annex.certain") if flags else ""
     )
     rows: list[Row] = []
-    for (stratum, areas), group in groupby(writer.herds, key=lambda herd: (herd.stratum, herd.areas)):
-        if title := " / ".join(filter(None, (stratum, *areas))):
+    for title, group in groupby(writer.herds, key=place_name):
+        if title:
             rows.append(Group(title))
-        for herd in sorted(group, key=_by_id):
+        for herd in sorted(group, key=lambda herd: natural_key(herd.id)):
             row = [f"{herd.id} {_CERTAIN}" if flags and herd.certain else herd.id]
             if has_sizes:
                 row.append(number(herd.size))
@@ -69,8 +68,3 @@ def write_herds(writer: Writer) -> None:
         *[writer.numeric("sampled")] * has_takes,
     ]
     writer.document.table(columns, rows, style=_LIST, panels=3 if len(columns) > 1 else 4, padding=1.4)
-
-
-def _by_id(herd: DrawnHerd) -> str:
-    """Puts 9 before 10."""
-    return _DIGITS.sub(lambda digits: digits[0].zfill(20), herd.id)

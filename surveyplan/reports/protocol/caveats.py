@@ -13,10 +13,9 @@ def write_refusals(writer: Writer) -> None:
     response = "full" if rates == {1} else "same" if len(rates) == 1 else "varies"
     writer.paragraph(say(f"refusals.response-{response}", low=min(rates), high=max(rates)))
     if reserves := len(writer.sample.reserves):
-        within = "area" if plan.areas else "stratum" if plan.strata else "survey"
         writer.paragraph(
             say("refusals.reserves", count=reserves, share=plan.herd_stage.reserves, within=writer.within),
-            say(f"refusals.next-{within}"),
+            say(f"refusals.next-{writer.draw_scope}"),
             say("refusals.withheld"),
         )
     else:

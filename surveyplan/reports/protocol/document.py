@@ -13,7 +13,7 @@ from surveyplan.reports.protocol.design import write_design
 from surveyplan.reports.protocol.simulation import write_simulation
 from surveyplan.reports.protocol.size import write_size
 from surveyplan.reports.protocol.strata import MOST_IN_TEXT, write_strata
-from surveyplan.reports.protocol.summary import design_name, summary
+from surveyplan.reports.protocol.summary import design_name, summary, widest_margin
 from surveyplan.reports.protocol.tally import areas_drawn
 from surveyplan.reports.protocol.writer import Writer
 from surveyplan.survey import Survey
@@ -113,7 +113,7 @@ def _key_figures(writer: Writer) -> list[tuple[str, str]]:
             (say.at_least(writer.sample.confidence), say(f"front.confidence-{plan.objective.per}"))
         )
     elif plan.objective:
-        per, widest = plan.objective.per, max(stratum.precision or 0 for stratum in sizes.strata)
-        margin = say.margin(widest if per == "stratum" else sizes.precision)
+        per = plan.objective.per
+        margin = say.margin(widest_margin(sizes) if per == "stratum" else sizes.precision)
         figures.append((margin, say(f"front.precision-{per}", confidence=plan.objective.confidence)))
     return figures

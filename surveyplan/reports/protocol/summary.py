@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from surveyplan.plan.model import Plan
+from surveyplan.planning.sizes import Sizes
 from surveyplan.reports.protocol.tally import areas_drawn
 from surveyplan.reports.protocol.voice import Voice
 from surveyplan.survey import Survey
@@ -47,14 +48,17 @@ def achievement(survey: Survey, say: Voice) -> str:
     if objective.kind == "freedom":
         return say(f"summary.freedom-{objective.per}", confidence=say.at_least(survey.sample.confidence))
     varies = len({stratum.expected for stratum in sizes.strata}) > 1
-    widest = max(stratum.precision or 0 for stratum in sizes.strata)
     return say(
         f"summary.precision-{objective.per}",
         at=say("summary.at-varied" if varies else "summary.at-expected", expected=sizes.expected),
         precision=say.margin(sizes.precision),
-        widest=say.margin(widest),
+        widest=say.margin(widest_margin(sizes)),
         confidence=objective.confidence,
     )
+
+
+def widest_margin(sizes: Sizes) -> float:
+    return max(stratum.precision or 0 for stratum in sizes.strata)
 
 
 def _draw(survey: Survey, say: Voice) -> Iterator[str]:

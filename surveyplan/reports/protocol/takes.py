@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from surveyplan.fieldwork import visits
+from surveyplan.fieldwork.visits import lookup_bands
 from surveyplan.sizing.takes import Band, Takes
 from surveyplan.wording import Wording
 
@@ -21,7 +21,7 @@ def take_rows(takes: Takes, wording: Wording) -> list[tuple[str, str]]:
 
 def bands_of(takes: Takes) -> tuple[Sequence[Band], int | None]:
     """The table's bands and, as a fraction's table has no end, the size from which its rule takes over."""
-    bands = takes.bands or visits.take_rows(takes)
+    bands = takes.bands or lookup_bands(takes)
     return bands, None if bands[-1].high is None else bands[-1].high + 1
 
 

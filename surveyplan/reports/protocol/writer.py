@@ -25,11 +25,14 @@ class Writer:
         self._tables = self._figures = 0
 
     @property
+    def draw_scope(self) -> str:
+        """Where one draw of herds takes place."""
+        return "area" if self.plan.areas else "stratum" if self.plan.strata else "survey"
+
+    @property
     def within(self) -> str:
-        """Where one draw of herds takes place, such as "in each stratum"."""
-        return self.say(
-            f"within.{'area' if self.plan.areas else 'stratum' if self.plan.strata else 'survey'}"
-        )
+        """That in words, such as "in each stratum"."""
+        return self.say(f"within.{self.draw_scope}")
 
     def paragraph(self, *sentences: str, style: Style = BODY, keep: float = 0) -> None:
         if text := " ".join(filter(None, sentences)):

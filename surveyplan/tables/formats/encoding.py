@@ -7,7 +7,8 @@ from itertools import islice
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
-from surveyplan.tables.model import option, shortened
+from surveyplan.tables.excerpts import shortened
+from surveyplan.tables.model import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -13,9 +13,10 @@ import polars as pl
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.tables import limits
+from surveyplan.tables.excerpts import first_few
 from surveyplan.tables.formats.encoding import Decoded
 from surveyplan.tables.grid import Grid, is_plain, trimmed
-from surveyplan.tables.model import Indices, first_few
+from surveyplan.tables.model import Indices
 
 _SEPARATORS = "\t;|,"  # on a tie the first wins, as a comma is the likeliest to stand within values
 _NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
@@ -58,7 +59,7 @@ def read_text(decoded: Decoded, separator: str | None) -> Grid:
         swallowing += _swallowing(column, separator, fields) if has_breaks else []
     notes = decoded.notes
     if swallowing:
-        notes += (Note("rows-within-quotes", {"rows": first_few(sorted(swallowing), len(swallowing))}),)
+        notes += (Note("rows-within-quotes", {"rows": first_few(sorted(swallowing))}),)
     return Grid(
         columns,
         np.arange(1, len(fields) + 1),

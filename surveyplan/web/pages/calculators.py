@@ -13,7 +13,7 @@ from flask.typing import ResponseReturnValue
 from surveyplan.calculators.catalogue import CALCULATORS, find_calculator
 from surveyplan.calculators.declaration import Calculator
 from surveyplan.calculators.inputs import SPREADSHEET, Input
-from surveyplan.calculators.spreadsheet import spreadsheet_inputs
+from surveyplan.calculators.spreadsheet import FILE_OPTIONS
 from surveyplan.errors import InputError
 from surveyplan.tables.read import read_table
 from surveyplan.web.charts import picture
@@ -26,7 +26,6 @@ page = Blueprint("calculators", __name__)
 
 _UPLOADS = ".calculators"
 _MOST_KEPT = 10
-_FILE_OPTIONS = spreadsheet_inputs()[-1].section
 _WIDGETS = {"choice": "select", "column": "select", "flag": "tick", "rows": "lines", "file": "file"}
 _WIDE = ("text", "counts", "numbers")
 
@@ -112,7 +111,7 @@ def _control(
 
 
 def _is_about_the_file(wanted: Input) -> bool:
-    return wanted.kind != "file" and wanted.section in (SPREADSHEET, _FILE_OPTIONS)
+    return wanted.kind != "file" and wanted.section in (SPREADSHEET, FILE_OPTIONS)
 
 
 def _label(calculator: Calculator, key: str) -> str:

@@ -102,12 +102,12 @@ def _five(opened: OpenDraft) -> Iterator[OpenDraft]:
 def _simulated(opened: OpenDraft, progress: Progress) -> Row:
     plan = opened.plan()
     compared = try_plan(
-        design_name(plan, load_wording()), plan, opened.frame(plan), progress=_lower(progress)
+        design_name(plan, load_wording()), plan, opened.frame(plan), progress=_capitalised(progress)
     )
     return Row(0, opened.draft, _basis(opened), "; ".join(_details(plan)), compared)
 
 
-def _lower(progress: Progress) -> Progress:
+def _capitalised(progress: Progress) -> Progress:
     return lambda task, done, total: progress(task.capitalize(), done, total)
 
 

@@ -13,7 +13,7 @@ from surveyplan.analysis.estimates import Estimates
 from surveyplan.calculators.inputs import Input
 from surveyplan.errors import InputError
 from surveyplan.reports.analysis import lines
-from surveyplan.results.columns import Columns
+from surveyplan.results.columns import ResultColumns
 from surveyplan.results.model import DoubtfulRule
 from surveyplan.runs.analyse import analyse
 from surveyplan.web.charts import estimates_chart
@@ -111,7 +111,7 @@ def _analyse(drawn: Drawn, typed: dict[str, str]) -> None:
         path,
         doubtful=cast(DoubtfulRule, typed["doubtful"] or "exclude"),
         confidence=cast(float | None, _CONFIDENCE.parse(typed["confidence"])),
-        columns={role.name: typed[role.name] or None for role in fields(Columns)},
+        columns={role.name: typed[role.name] or None for role in fields(ResultColumns)},
         sheet=typed["sheet"] or None,
         header_row=cast(int | None, _HEADER_ROW.parse(typed["header_row"])),
         encoding=typed["encoding"] or None,
