@@ -109,7 +109,8 @@ def _show(done: "Run") -> None:
     if sample.confidence is not None:
         say(f"Confidence of freedom, if all test negative: {english.percent(sample.confidence, 1)}")
     if survey.simulation:
-        kept = english.percent(survey.simulation.scenarios[0].kept, 1)
+        assumed = survey.simulation.scenarios[0]
+        kept = f"{english.percent(assumed.kept, 1)} (±{100 * assumed.error:.1f})"
         say(f"Promise kept in {kept} of {survey.simulation.surveys:,} simulated surveys")
     if plan.costs and sample.cost is not None:
         say(f"Cost if all take part: {sample.cost:,.0f} {plan.costs.currency}")

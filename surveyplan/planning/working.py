@@ -137,7 +137,8 @@ def _textbook_steps(focus: Focus, judge: Precision) -> tuple[tuple[Step, ...], i
         take = max(take, 1)
     effect, why = judge.effect or 1.0, []
     if judge.iccs and (judge.of_animals or plan.areas):
-        per_area = max(focus.herds / focus.total(work.areas), 1) if plan.areas else 1.0
+        responding = focus.total(work.herds * response)
+        per_area = max(responding / focus.total(work.areas), 1) if plan.areas else 1.0
         area_icc = judge.iccs[-2] if plan.areas else 0.0
         effect = cluster_design_effect(take, judge.iccs[-1]) + take * (per_area - 1) * area_icc
         shown: dict[str, Value] = {"m": take, "icc": judge.iccs[-1], "effect": effect}

@@ -1,6 +1,5 @@
 """Plans → what each draws, costs and achieves, to set side by side."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from surveyplan.frame.model import Frame
@@ -23,17 +22,6 @@ class Compared:
     currency: str | None
     simulation: Simulation
     notes: tuple[Note, ...]  # of the frame, the sizes and the simulation
-
-
-def compare(
-    plans: Sequence[tuple[str, Plan]],
-    *,
-    surveys: int = SURVEYS,
-    seed: str | None = None,
-    progress: Progress = no_progress,
-) -> tuple[Compared, ...]:
-    """Read each named plan's register, size the plan and simulate it."""
-    return tuple(try_plan(name, plan, surveys=surveys, seed=seed, progress=progress) for name, plan in plans)
 
 
 def try_plan(
