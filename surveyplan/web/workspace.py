@@ -1,9 +1,11 @@
 """The workspace folder. Every path that the app reads or writes is made or checked here."""
 
 import re
+import time
 import unicodedata
 import uuid
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -20,6 +22,7 @@ _RESERVED = re.compile(
     rf"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?|draw-\d+|{DRAFT}|{COMPARED}|{RECORD}", re.IGNORECASE
 )
 _LONGEST = 200  # bytes
+_PAUSES = (0.01, 0.05, 0.25)  # seconds
 
 
 class NotInWorkspace(LookupError):
@@ -43,9 +46,19 @@ def write_whole(path: Path, content: bytes) -> None:
     scratch = path.with_name(f".writing-{uuid.uuid4().hex[:8]}")
     try:
         scratch.write_bytes(content)
-        scratch.replace(path)
+        _replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows refuses while the old file is open, as it is for a moment whenever another request reads it."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(pause)
+    scratch.replace(path)
 
 
 def named_files(plan: Plan) -> dict[str, str]:

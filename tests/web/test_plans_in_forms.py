@@ -12,8 +12,9 @@ from surveyplan.frame.guess import Guess
 from surveyplan.plan.parse import parse_plan, plan_values
 from surveyplan.shipped import TEMPLATES
 from surveyplan.web.form.changes import answered, suggested, with_entry, without
-from surveyplan.web.form.design_fields import DESIGNS, KINDS
+from surveyplan.web.form.design_fields import DESIGNS
 from surveyplan.web.form.draft import Draft, draft_of
+from surveyplan.web.form.objective_fields import KINDS
 from tests.web.driving import SMALL_PLAN
 
 FRAME = {"file": "herds.csv", "id": "ID", "size": "size"}

@@ -1,10 +1,8 @@
 """The section on the design: the stages in plain words, and the frame beside the sample."""
 
-from bisect import bisect_right
-from collections import Counter
 from collections.abc import Iterator
 
-from surveyplan.reports.charts.model import Axis, BarChart, Bars
+from surveyplan.reports.protocol.charts import frame_against_sample
 from surveyplan.reports.protocol.takes import size_range
 from surveyplan.reports.protocol.tally import areas_drawn
 from surveyplan.reports.protocol.writer import Writer
@@ -27,7 +25,8 @@ def write_design(writer: Writer) -> None:
     weights = [herd.weight for herd in writer.herds]
     low, high = (writer.wording.number(weight, 1) for weight in (min(weights), max(weights)))
     writer.paragraph(say("design.weights-equal" if low == high else "design.weights", low=low, high=high))
-    _frame_against_sample(writer)
+    if figure := frame_against_sample(writer.survey, say, _STRATA_CHARTED):
+        writer.figure(*figure)
 
 
 def _strata(writer: Writer) -> Iterator[str]:
@@ -85,35 +84,3 @@ def _herds(writer: Writer) -> str:
     else:
         order = say("design.order-id" if stage.method == "systematic" else "design.order-ticket")
     return f"{text} {say(f'design.{stage.method}', order=order)}"
-
-
-def _frame_against_sample(writer: Writer) -> None:
-    sizes, say = writer.sizes, writer.say
-    if len(sizes.size_classes) > 1:
-        lows = [each.low for each in sizes.size_classes]
-        counted = Counter(bisect_right(lows, herd.size or 0) - 1 for herd in writer.herds)
-        labels = [
-            size_range(each.low, each.high, writer.wording)
-            if each.high is not None
-            else f"≥ {say.number(each.low)}"
-            for each in sizes.size_classes
-        ]
-        frame, sample = [each.herds for each in sizes.size_classes], [counted[at] for at in range(len(lows))]
-        by = "size"
-    elif len(sizes.strata) > 1:
-        strata = sizes.strata
-        if len(strata) > _STRATA_CHARTED:
-            strata = tuple(sorted(strata, key=lambda each: -each.herds)[:_STRATA_CHARTED])
-        labels, frame = [each.name for each in strata], [each.herds for each in strata]
-        sample = [writer.tallies[each.name].herds for each in strata]
-        by = "stratum" if strata is sizes.strata else "largest"
-    else:
-        return
-    series = [
-        Bars(say("chart.frame"), [count / writer.survey.frame.herds for count in frame]),
-        Bars(say("chart.sample"), [count / len(writer.herds) for count in sample]),
-    ]
-    chart = BarChart(
-        labels, series, say("chart.size") if by == "size" else "", Axis(say("chart.share"), True)
-    )
-    writer.figure(say(f"chart.by-{by}"), chart)

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from surveyplan.planning.sizes import StratumSize, Textbook
-from surveyplan.reports.charts.model import Axis, Level, Line, LineChart, Mark
 from surveyplan.reports.pdf.style import STRONG
 from surveyplan.reports.pdf.table import Group, Row, Total
+from surveyplan.reports.protocol.charts import focus_stratum, size_curve
 from surveyplan.reports.protocol.strata import MOST_IN_TEXT, from_base, write_strata
 from surveyplan.reports.protocol.writer import Writer
 
@@ -14,7 +14,7 @@ _ON_REGISTER = ("variance", "precision")
 
 def write_size(writer: Writer) -> None:
     plan, sizes, say = writer.plan, writer.sizes, writer.say
-    focus = next((each for each in sizes.strata if each.name == sizes.steps_stratum), None)
+    focus = focus_stratum(sizes)
     budget = say.money(plan.costs.budget) if plan.costs and plan.costs.budget else ""
     writer.paragraph(
         say(f"size.basis-{sizes.basis}", budget=budget, sample=say.units(len(writer.herds))),
@@ -44,8 +44,9 @@ def write_size(writer: Writer) -> None:
         writer.paragraph(say("strata.in-annex"))
     elif plan.strata:
         write_strata(writer)
-    if len(sizes.curve) > 1:
-        _curve(writer, focus)
+    if plan.objective and len(sizes.curve) > 1:
+        caption, chart = size_curve(plan.objective, sizes, say)
+        writer.figure(_about(writer, caption, focus), chart)
 
 
 def _working(writer: Writer, focus: StratumSize | None) -> None:
@@ -152,38 +153,6 @@ def _reasons(writer: Writer) -> Iterator[str]:
     if not plan.test.perfect:
         yield "test"
     yield "fraction"
-
-
-def _curve(writer: Writer, focus: StratumSize | None) -> None:
-    sizes, say, objective = writer.sizes, writer.say, writer.plan.objective
-    assert objective is not None
-    herds, levels = focus.herds_drawn if focus else sizes.herds, []
-    if objective.kind == "freedom":
-        achieved = (focus or sizes).confidence or 0
-        shown, key, axis = say.at_least(achieved), "confidence", Axis(say("chart.confidence"), True, None, 1)
-        if sizes.basis != "budget":
-            levels = [
-                Level(
-                    objective.confidence,
-                    say("chart.target", target=writer.wording.percent(objective.confidence)),
-                )
-            ]
-    else:
-        achieved = (focus or sizes).precision or 0
-        shown, key, axis = say.margin(achieved), "precision", Axis(say("chart.precision"), True)
-        target = sizes.target
-        if focus and objective.relative_precision and focus.expected:
-            target = objective.relative_precision * focus.expected
-        if target:
-            levels = [Level(target, say("chart.target", target=f"±{writer.wording.percent(target)}"))]
-    marks = [Mark(herds, achieved, say("chart.chosen", sample=say.units(herds), achieved=shown))]
-    points = [(point.herds, point.achieved) for point in sizes.curve]
-    if sizes.textbook:
-        label = say("chart.textbook", sample=say.units(sizes.textbook.herds))
-        marks.append(Mark(sizes.textbook.herds, sizes.textbook.achieved, label, main=False))
-        points.append((sizes.textbook.herds, sizes.textbook.achieved))
-    chart = LineChart([Line("", sorted(points))], Axis(say("column.drawn")), axis, marks, levels)
-    writer.figure(_about(writer, say(f"chart.size-{key}"), focus), chart)
 
 
 def _about(writer: Writer, caption: str, focus: StratumSize | None) -> str:

@@ -6,8 +6,8 @@ from surveyplan.frame.guess import Guess
 from surveyplan.plan.checks import RULE_KEYS
 from surveyplan.plan.presets import PRESETS
 from surveyplan.web.form.answers import NONE, Answers
-from surveyplan.web.form.design_fields import NO_PRESET, ROUNDING
 from surveyplan.web.form.field import Field
+from surveyplan.web.form.objective_fields import NO_PRESET, ROUNDING
 
 
 def _reads(key: str) -> Callable[[Answers], bool]:

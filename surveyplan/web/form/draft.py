@@ -9,16 +9,11 @@ from surveyplan.plan.model import Plan
 from surveyplan.plan.parse import plan_values
 from surveyplan.web.form.animal_fields import ANIMALS, TEST_AND_COSTS
 from surveyplan.web.form.answers import AREAS, LISTS, NONE, RULES, Answers, Typed
-from surveyplan.web.form.design_fields import DESIGN, OBJECTIVE, STRATA, area_fields
+from surveyplan.web.form.design_fields import DESIGN, STRATA, area_fields
+from surveyplan.web.form.document_fields import DOCUMENTS
 from surveyplan.web.form.field import Field, as_text
-from surveyplan.web.form.register_fields import (
-    COLUMNS,
-    CONDITIONS,
-    DOCUMENTS,
-    READING,
-    list_fields,
-    rule_fields,
-)
+from surveyplan.web.form.objective_fields import OBJECTIVE
+from surveyplan.web.form.register_fields import COLUMNS, CONDITIONS, READING, list_fields, rule_fields
 
 _REPEATED = (RULES, LISTS, AREAS)
 # The key without which a section is not part of the design.

@@ -12,7 +12,7 @@ Kind = Literal[
     "short",  # a number or a proportion
     "text",
     "choice",
-    "cards",  # a choice with a line of help for each option
+    "cards",  # a choice whose options read "title|a line of help"
     "tick",
     "column",
     "columns",

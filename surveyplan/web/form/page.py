@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from surveyplan.errors import InputError
 from surveyplan.web.form.controls import Control, control_id, control_of
+from surveyplan.web.form.document_fields import DOCUMENTS
 from surveyplan.web.form.draft import Draft, form_key
 from surveyplan.web.form.messages import Message, messages_of
-from surveyplan.web.form.register_fields import DOCUMENTS
 from surveyplan.web.registers import Register
 
 _DOCUMENT_KEYS = {field.key for field in DOCUMENTS}
