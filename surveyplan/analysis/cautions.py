@@ -7,12 +7,12 @@ import numpy as np
 from surveyplan.analysis.estimates import Estimates, Findings, HerdOutcome, Prevalence
 from surveyplan.analysis.measures import Measures
 from surveyplan.analysis.variance import lone_units
+from surveyplan.excerpts import first_few
 from surveyplan.fieldwork.roster import Roster, place_name
 from surveyplan.notes import Note, Value
 from surveyplan.results.model import Results
 from surveyplan.sizing.diagnostics import youden
 from surveyplan.survey import Survey
-from surveyplan.tables.excerpts import first_few
 
 LOW_RESPONSE = 0.8
 FEW_FOR_A_VARIANCE = 8  # clusters

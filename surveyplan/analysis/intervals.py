@@ -2,7 +2,7 @@
 
 from scipy.special import stdtrit
 
-from surveyplan.sizing.negatives import exact_limits
+from surveyplan.sizing.limits import exact_limits
 
 
 def beta_interval(share: float, spread: float, confidence: float) -> tuple[float, float]:

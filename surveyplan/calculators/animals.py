@@ -8,11 +8,11 @@ import numpy as np
 
 from surveyplan.calculators.inputs import MOST_ITEMS
 from surveyplan.errors import InputError, raise_all
+from surveyplan.excerpts import first_few
 from surveyplan.names import fold
 from surveyplan.notes import Note
 from surveyplan.sizing.basics import Floats
 from surveyplan.tables.categories import read_categories
-from surveyplan.tables.excerpts import first_few
 from surveyplan.tables.model import Indices, Mask, Table
 from surveyplan.tables.numbers import read_numbers
 from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells

@@ -8,7 +8,7 @@ import typer
 
 from surveyplan.cli.output import JsonFlag, complain, new_app, say, say_json, say_table, tell
 from surveyplan.errors import InputError
-from surveyplan.tables.excerpts import first_few
+from surveyplan.excerpts import first_few
 
 if TYPE_CHECKING:
     from surveyplan.frame.health import Health, SizeSpread

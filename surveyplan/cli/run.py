@@ -51,14 +51,19 @@ def run_and_show(path: Path, out: Path, seed: str | None, force: bool, as_json: 
 
 def _strata(done: "Run") -> list[tuple[str, int, int, int, int | None]]:
     """For each stratum: its name, eligible herds, drawn herds, reserves and animals."""
-    counts = {stratum.name: [0, 0, 0] for stratum in done.survey.sizes.strata}
-    for herd in done.survey.sample.listed:
-        counts[herd.stratum][herd.status == "reserve"] += 1
-        counts[herd.stratum][2] += (herd.animals or 0) * (herd.status == "sample")
-    counted = done.survey.sample.animals is not None
+    from surveyplan.reports.protocol.tally import tallies
+
+    drawn, counted = tallies(done.survey), done.survey.sample.animals is not None
+    strata = ((stratum, drawn[stratum.name]) for stratum in done.survey.sizes.strata)
     return [
-        (stratum.name or "all", stratum.herds, herds, reserves, animals if counted else None)
-        for stratum, (herds, reserves, animals) in zip(done.survey.sizes.strata, counts.values(), strict=True)
+        (
+            stratum.name or "all",
+            stratum.herds,
+            tally.herds,
+            tally.reserves,
+            tally.animals if counted else None,
+        )
+        for stratum, tally in strata
     ]
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from surveyplan.sizing.basics import z_value
-from surveyplan.sizing.negatives import exact_limits
+from surveyplan.sizing.limits import exact_limits
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.sizing.basics import check_count
 from surveyplan.sizing.diagnostics import check_test, true_prevalence
-from surveyplan.sizing.negatives import exact_limits
+from surveyplan.sizing.limits import exact_limits
 
 
 @dataclass(frozen=True)

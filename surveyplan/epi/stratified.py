@@ -22,9 +22,9 @@ from surveyplan.epi.ratios import (
     with_limits,
 )
 from surveyplan.errors import InputError
+from surveyplan.excerpts import first_few
 from surveyplan.notes import Note
 from surveyplan.sizing.comparison import FEW_EXPECTED
-from surveyplan.tables.excerpts import first_few
 
 _METHOD = "Mantel-Haenszel"
 _NAMES_SHOWN = 6

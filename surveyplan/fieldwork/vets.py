@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from surveyplan.excerpts import first_few
 from surveyplan.names import fold
 from surveyplan.notes import Note
 from surveyplan.selection.sample import DrawnHerd
 from surveyplan.survey import Survey
-from surveyplan.tables.excerpts import first_few
 
 _MUNICIPALITY = {"municipality", "town", "village", "parish", "gemeente", "commune", "gemeinde"}
 _LANGUAGE_NAMES = {

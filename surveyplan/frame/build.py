@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from surveyplan.errors import plan_error
+from surveyplan.excerpts import first_few
 from surveyplan.frame.columns import find_columns, named_columns
 from surveyplan.frame.ear_tags import gather_herds
 from surveyplan.frame.groups import make_areas, make_strata
@@ -17,7 +18,6 @@ from surveyplan.frame.sizes import size_notes
 from surveyplan.notes import Note
 from surveyplan.plan.model import Plan
 from surveyplan.tables.categories import Categories, near_namesakes, read_categories
-from surveyplan.tables.excerpts import first_few
 from surveyplan.tables.model import Indices, Table
 
 _NAME_KEYS = (".by", ".vet", ".municipality", ".language")

@@ -8,6 +8,7 @@ import polars as pl
 from surveyplan.frame.ear_tags import split_herds
 from surveyplan.frame.guess import Guess, guess_columns
 from surveyplan.frame.ids import find_duplicates, read_ids
+from surveyplan.frame.model import SizeClass
 from surveyplan.frame.sizes import read_sizes, size_notes
 from surveyplan.notes import Note
 from surveyplan.tables.categories import Categories, near_namesakes, read_categories
@@ -16,13 +17,6 @@ from surveyplan.tables.problems import Problem, among, any_of, blank_cells, erro
 from surveyplan.tables.source import Source
 
 _CLASS_STARTS = (0, 1, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000, 50_000, 100_000)
-
-
-@dataclass(frozen=True)
-class SizeClass:
-    low: int
-    high: int | None
-    herds: int
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from surveyplan.excerpts import first_few
 from surveyplan.notes import Note
-from surveyplan.tables.excerpts import first_few
 from surveyplan.tables.model import Mask, Table
 from surveyplan.tables.problems import Problem, among, any_of, blank_cells, error_cells
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import polars as pl
 
 from surveyplan.errors import InputError, did_you_mean
+from surveyplan.excerpts import first_few
 from surveyplan.frame.eligibility import Verdict
 from surveyplan.frame.ids import read_ids
 from surveyplan.notes import Note
 from surveyplan.plan.model import FrameSection
-from surveyplan.tables.excerpts import first_few
 from surveyplan.tables.model import Table
 
 

@@ -23,6 +23,15 @@ class Loss:
 
 
 @dataclass(frozen=True)
+class SizeClass:
+    """One bar of a chart of herd sizes."""
+
+    low: int
+    high: int | None
+    herds: int
+
+
+@dataclass(frozen=True)
 class FrameSummary:
     """What the documents and the record say of a frame."""
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from surveyplan.excerpts import first_few
 from surveyplan.notes import Note
-from surveyplan.tables.excerpts import first_few
 from surveyplan.tables.model import Indices, Table
 from surveyplan.tables.numbers import Counts, read_counts
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from surveyplan.excerpts import first_few
 from surveyplan.notes import Note, Value
 from surveyplan.plan.model import Plan
 from surveyplan.plan.presets import PRESETS
@@ -16,9 +17,8 @@ from surveyplan.planning.solve import Solution
 from surveyplan.sizing.basics import TIE
 from surveyplan.sizing.diagnostics import corrected_variance
 from surveyplan.sizing.inclusion import sum_by
-from surveyplan.sizing.prevalence import FEW_POSITIVES, few_positives
+from surveyplan.sizing.prevalence import FEW_CLUSTERS, FEW_POSITIVES, few_positives
 
-FEW_CLUSTERS = 25
 _NAMES_SHOWN = 6
 # Simulated surveys stray from their confidence beyond this; see docs/validation.md.
 _MOST_KURTOSIS = 1.0
@@ -43,8 +43,7 @@ def cautions_for(solution: Solution) -> tuple[Note, ...]:
 
 def _named(solution: Solution, which: NDArray[np.bool_]) -> dict[str, Value]:
     names = [name for name, chosen in zip(solution.design.strata, which, strict=True) if chosen]
-    shown = names[:_NAMES_SHOWN] + ["…"] * (len(names) > _NAMES_SHOWN)
-    return {"count": len(names), "strata": ", ".join(shown)}
+    return {"count": len(names), "strata": first_few(names, _NAMES_SHOWN)}
 
 
 def _presets(plan: Plan) -> Notes:

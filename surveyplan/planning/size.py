@@ -3,7 +3,7 @@
 import numpy as np
 
 from surveyplan.errors import plan_error
-from surveyplan.frame.model import Frame
+from surveyplan.frame.model import Frame, SizeClass
 from surveyplan.plan.model import Plan
 from surveyplan.planning.alternatives import alternatives_to
 from surveyplan.planning.animals import animal_steps, takes_of, with_ratings
@@ -14,7 +14,7 @@ from surveyplan.planning.design import Design
 from surveyplan.planning.least_cost import least_cost
 from surveyplan.planning.population import Population, population_of
 from surveyplan.planning.precision import Precision
-from surveyplan.planning.sizes import CostPoint, HerdTest, SizeClass, Sizes, StratumSize
+from surveyplan.planning.sizes import CostPoint, HerdTest, Sizes, StratumSize
 from surveyplan.planning.solve import Solution, solve
 from surveyplan.planning.working import Focus, curve_of, design_effect_of, focus_of, textbook_size, working_of
 from surveyplan.sizing.basics import Floats

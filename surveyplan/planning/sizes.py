@@ -6,6 +6,7 @@ record.json stores these fields: add new ones with a default, and never rename o
 from dataclasses import dataclass
 from typing import Literal
 
+from surveyplan.frame.model import SizeClass
 from surveyplan.notes import Note, Step
 from surveyplan.sizing.takes import Takes
 
@@ -89,15 +90,6 @@ class HerdTest:
 
     sensitivity: float
     specificity: float
-
-
-@dataclass(frozen=True)
-class SizeClass:
-    """One bar of the chart of frame against sample."""
-
-    low: int
-    high: int | None
-    herds: int
 
 
 @dataclass(frozen=True)

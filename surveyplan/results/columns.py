@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 from surveyplan.errors import InputError
+from surveyplan.excerpts import first_few_quoted
 from surveyplan.names import fold
 from surveyplan.results.keys import Keys
 from surveyplan.results.verdicts import Verdict, verdict_of
 from surveyplan.survey import Survey
-from surveyplan.tables.excerpts import first_few_quoted
 from surveyplan.tables.model import Table
 
 _FILLER = re.compile(

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from surveyplan.errors import InputError, did_you_mean, raise_all
+from surveyplan.excerpts import first_few, shortened
 from surveyplan.notes import Note
 from surveyplan.results.columns import Layout
 from surveyplan.results.keys import Keys
 from surveyplan.sizing.basics import Floats
 from surveyplan.survey import Survey
-from surveyplan.tables.excerpts import first_few, shortened
 from surveyplan.tables.model import Mask, Table
 from surveyplan.tables.numbers import read_counts
 from surveyplan.tables.problems import Problem

@@ -6,6 +6,7 @@ from statistics import NormalDist
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note, Step, Value
+from surveyplan.sizing.prevalence import allow_for_clustering
 from surveyplan.sizing.basics import check_share, round_up, z_value
 from surveyplan.sizing.mean import check_feasible, check_positive
 
@@ -113,9 +114,7 @@ def _in_whole_units(
     n: float, ratio: float, design_effect: float, method: str, steps: list[Step], notes: tuple[Note, ...]
 ) -> ComparisonSize:
     check_positive("design_effect", design_effect)
-    if design_effect != 1:
-        steps.append(Step("design-effect", {"before": n, "effect": design_effect, "n": n * design_effect}))
-        n *= design_effect
+    n = allow_for_clustering(n, design_effect, steps)
         check_feasible("design_effect", n)
     first = round_up(n)
     second = round_up(first * ratio)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from surveyplan.errors import InputError
 from surveyplan.notes import Note, Step
 from surveyplan.sizing.basics import check_count, check_share, z_value
-from surveyplan.sizing.prevalence import allow_for_refusals, finite_correction
+from surveyplan.sizing.prevalence import allow_for_clustering, allow_for_refusals, finite_correction
 
 _FEW_FOR_Z = 30
 
@@ -42,9 +42,7 @@ def mean_size(
     n = (z * sd / precision) ** 2
     steps = [Step("mean", {"z": z, "sd": sd, "margin": precision, "n": n})]
     notes = [Note("sd-taken-as-known")] if n < _FEW_FOR_Z else []
-    if design_effect != 1:
-        steps.append(Step("design-effect", {"before": n, "effect": design_effect, "n": n * design_effect}))
-        n *= design_effect
+    n = allow_for_clustering(n, design_effect, steps)
     if population is not None:
         check_count("population", population)
         before, n = n, finite_correction(n, population)

@@ -71,9 +71,7 @@ def prevalence_size(
     margin = precision * expected if relative else precision
     steps = [Step("relative", {"relative": precision, "p": expected, "margin": margin})] if relative else []
     n = base = _base_size(expected, margin, z_value(confidence), sensitivity, specificity, pool_size, steps)
-    if design_effect != 1:
-        steps.append(Step("design-effect", {"before": n, "effect": design_effect, "n": n * design_effect}))
-        n *= design_effect
+    n = allow_for_clustering(n, design_effect, steps)
     notes = few_positives(expected, base)
     # Pooling loses information that no census of pools gives back, so the correction does not apply.
     if population and pool_size == 1:
@@ -86,6 +84,13 @@ def prevalence_size(
         notes += (Note("population-too-small", {"n": to_draw, "population": population}),)
         to_draw = population
     return PrevalenceSize(to_draw, base, n, tuple(steps), notes)
+
+
+def allow_for_clustering(n: float, design_effect: float, steps: list[Step]) -> float:
+    """The working is added to `steps`."""
+    if design_effect != 1:
+        steps.append(Step("design-effect", {"before": n, "effect": design_effect, "n": n * design_effect}))
+    return n * design_effect
 
 
 def allow_for_refusals(needed: float, response: float, steps: list[Step]) -> int:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from surveyplan.excerpts import first_few, shortened
 from surveyplan.names import fold
 from surveyplan.notes import Note
-from surveyplan.tables.excerpts import first_few, shortened
 from surveyplan.tables.model import Indices
 
 

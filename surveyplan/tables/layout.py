@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from surveyplan.errors import InputError
+from surveyplan.excerpts import first_few, shortened
 from surveyplan.notes import Note
-from surveyplan.tables.excerpts import first_few, shortened
 from surveyplan.tables.extra_rows import repeated_headers, totals_and_footnotes
 from surveyplan.tables.grid import Grid
 from surveyplan.tables.header import SAMPLE_ROWS, find_header, looks_like_data, name_columns

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from surveyplan.errors import InputError
-from surveyplan.tables.excerpts import first_few, shortened
+from surveyplan.excerpts import first_few, shortened
 from surveyplan.tables.model import NO_VALUE, Indices, Mask, Table
 
 

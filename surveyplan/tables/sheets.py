@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from surveyplan.errors import InputError, did_you_mean
+from surveyplan.excerpts import first_few_quoted
 from surveyplan.names import fold
 from surveyplan.notes import Note
-from surveyplan.tables.excerpts import first_few_quoted
 from surveyplan.tables.formats.detect import plain_message_for_damage
 from surveyplan.tables.grid import Grid, Sheet
 from surveyplan.tables.header import SAMPLE_ROWS, find_header

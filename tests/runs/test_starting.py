@@ -4,6 +4,7 @@ import csv
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import openpyxl
@@ -26,7 +27,7 @@ def test_the_demo_gives_boelaerts_sizes_and_can_be_repeated(tmp_path, cli):
     assert any("166 → 160" in page.get_textpage().get_text_range() for page in protocol)
     cli("verify", tmp_path / "run")
 
-    if all(map(shutil.which, ("bash", "sha256sum"))):
+    if sys.platform != "win32" and all(map(shutil.which, ("bash", "sha256sum"))):
         assert by_the_manual(tmp_path) == drawn_in_west_flanders(tmp_path)
 
     (tmp_path / "plan.toml").write_text("my own plan", encoding="utf-8")

@@ -3,8 +3,9 @@
 from bisect import bisect_right
 from collections import Counter
 
+from surveyplan.frame.model import SizeClass
 from surveyplan.plan.model import ObjectiveSection
-from surveyplan.planning.sizes import SizeClass, Sizes, StratumSize
+from surveyplan.planning.sizes import Sizes, StratumSize
 from surveyplan.reports.charts.model import Axis, BarChart, Bars, Level, Line, LineChart, Mark
 from surveyplan.reports.protocol.takes import size_range
 from surveyplan.reports.protocol.tally import tallies

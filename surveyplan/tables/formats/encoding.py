@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from surveyplan.errors import InputError
+from surveyplan.excerpts import shortened
 from surveyplan.notes import Note
-from surveyplan.tables.excerpts import shortened
 from surveyplan.tables.model import option
 
 _MARKS = (

@@ -11,9 +11,9 @@ import numpy as np
 import polars as pl
 
 from surveyplan.errors import InputError
+from surveyplan.excerpts import first_few
 from surveyplan.notes import Note
 from surveyplan.tables import limits
-from surveyplan.tables.excerpts import first_few
 from surveyplan.tables.formats.encoding import Decoded
 from surveyplan.tables.grid import Grid, is_plain, trimmed
 from surveyplan.tables.model import Indices
