@@ -63,7 +63,7 @@ def _strata(done: "Run") -> list[tuple[str, int, int, int, int | None]]:
             tally.reserves,
             tally.animals if counted else None,
         )
-        for stratum, tally in strata
+        for each, tally in strata
     ]
 
 

@@ -6,9 +6,9 @@ from statistics import NormalDist
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note, Step, Value
-from surveyplan.sizing.prevalence import allow_for_clustering
 from surveyplan.sizing.basics import check_share, round_up, z_value
 from surveyplan.sizing.mean import check_feasible, check_positive
+from surveyplan.sizing.prevalence import allow_for_clustering
 
 FEW_EXPECTED = 5  # a chi-square test is rough where a cell expects fewer
 
@@ -115,7 +115,7 @@ def _in_whole_units(
 ) -> ComparisonSize:
     check_positive("design_effect", design_effect)
     n = allow_for_clustering(n, design_effect, steps)
-        check_feasible("design_effect", n)
+    check_feasible("design_effect", n)
     first = round_up(n)
     second = round_up(first * ratio)
     steps.append(Step("round", {"before": n, "n": first}))
