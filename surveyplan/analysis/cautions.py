@@ -36,6 +36,10 @@ def cautions(
     yield from _clusters(survey, responding, measures)
     yield from _missing_estimates(survey, estimates, measures)
     yield from _limits(estimates)
+    excused = (each.herd.id for each in estimates.herds if each.positive and not each.is_positive)
+    yield from _naming("under-cut-point", excused, warning=estimates.freedom is not None)
+    if estimates.freedom and survey.plan.areas:
+        yield Note("freedom-areas")
 
 
 def _naming(code: str, names: Iterable[str], *, warning: bool = True, **values: Value) -> Notes:

@@ -10,6 +10,7 @@ from surveyplan.fieldwork.roster import Dropout, Roster
 from surveyplan.names import fold
 from surveyplan.results.model import HerdResult, Results
 from surveyplan.selection.sample import DrawnHerd
+from surveyplan.sizing.detection import cut_point_for
 from surveyplan.survey import Survey
 
 
@@ -27,9 +28,10 @@ def _outcome(survey: Survey, herd: DrawnHerd, result: HerdResult, dropout: Dropo
     present = herd.size if result.present is None else result.present
     replaced_by = dropout.replaced_by.id if dropout and dropout.replaced_by else None
     if not result.tested:
-        # A size of 0 in the register says nothing of a herd that was to be tested as a whole.
-        status: Status = "empty" if 0 in (result.present, herd.animals) and not present else "not-sampled"
         reason = result.reason or (dropout.reason if dropout else "")
+        # A size of 0 in the register says nothing of a herd that refused, or was to be tested as a whole.
+        is_empty = result.present == 0 or (herd.animals == 0 and not present and not reason)
+        status: Status = "empty" if is_empty else "not-sampled"
         return HerdOutcome(herd, status, reason, replaced_by, present)
     reactors, due, takes = 0, herd.animals, survey.sizes.takes
     if present is not None:
@@ -37,6 +39,12 @@ def _outcome(survey: Survey, herd: DrawnHerd, result: HerdResult, dropout: Dropo
         if takes:
             sizes = np.array([present])
             reactors, due = int(takes.reactors(sizes)[0]), int(takes.of(sizes)[0])
+    plan = survey.plan
+    if reactors and plan.animals and plan.animals.herd_specificity:
+        # The table's cut-point is for its full take. Fewer tests excuse fewer reactors.
+        reactors = min(
+            reactors, cut_point_for(result.tested, plan.test.specificity, plan.animals.herd_specificity)
+        )
     return HerdOutcome(
         herd, "sampled", "", replaced_by, present, result.tested, result.positive, reactors, due
     )

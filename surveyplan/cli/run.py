@@ -63,7 +63,7 @@ def _strata(done: "Run") -> list[tuple[str, int, int, int, int | None]]:
             tally.reserves,
             tally.animals if counted else None,
         )
-        for each, tally in strata
+        for stratum, tally in strata
     ]
 
 

@@ -1,11 +1,12 @@
 """Picking animals on the farm, where the count is known only on the day.
 
-The vet numbers the animals from 1 to N, begins at a random start, steps by N ÷ n rounded down, and goes
-round to 1 after N. Each start is as likely as any other, so each animal's chance is exactly n/N.
+The vet numbers the animals from 1 to N, begins at a random start, steps by N ÷ n, and goes round to 1
+after N. Each start is as likely as any other, so each animal's chance is exactly n/N.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import count
 
 from surveyplan.selection.sample import DrawnHerd
@@ -49,14 +50,15 @@ def starts_from(throws: Iterable[int], faces: int, limit: int) -> Starts:
     return Starts(tuple(numbers), limit)
 
 
-def interval(present: int, take: int) -> int:
-    return present // take
+def interval(present: int, take: int) -> Fraction:
+    """Cut off at two decimals. A whole number could leave almost half a herd, whole pens, unsampled."""
+    return Fraction(100 * present // take, 100)
 
 
 def picked(present: int, take: int, start: int) -> list[int]:
     """The numbers of the animals to sample, in the order found.
 
     >>> picked(present=47, take=5, start=31)
-    [31, 40, 2, 11, 20]
+    [31, 40, 2, 12, 21]
     """
-    return [(start - 1 + step * interval(present, take)) % present + 1 for step in range(take)]
+    return [(start - 1 + int(step * interval(present, take))) % present + 1 for step in range(take)]

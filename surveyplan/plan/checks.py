@@ -216,10 +216,9 @@ def _test(plan: Plan) -> Errors:
 
 def _strata(plan: Plan) -> Errors:
     strata = plan.strata
-    first = plan.areas[0] if plan.areas else plan.herd_stage
-    first_name = "areas.0" if plan.areas else plan.herd_section
+    first = plan.first_stage
     if strata is None:
-        yield from _unused(first, first_name, "n_per_stratum", "as there are no strata")
+        yield from _unused(first, plan.first_section, "n_per_stratum", "as there are no strata")
         return
     for column, starts in strata.bands.items():
         if column.casefold().split() not in [name.casefold().split() for name in strata.by]:
@@ -231,7 +230,14 @@ def _strata(plan: Plan) -> Errors:
                 "List where each starts: [20, 100, 500].",
             )
     by_stratum = plan.objective and plan.objective.per == "stratum" and not first.n
-    if (first.n_per_stratum or by_stratum) and strata.allocation != "proportional":
+    each = first.n_per_stratum
+    if (
+        each
+        and strata.gives("minimum")
+        and strata.minimum > min(each.values() if isinstance(each, dict) else [each])
+    ):
+        yield plan_error("strata.minimum", "it is above n_per_stratum.", "Remove it, or raise n_per_stratum.")
+    if (each or by_stratum or first.n == "all") and strata.allocation != "proportional":
         yield from _unused(strata, "strata", "allocation", "as each stratum gets a size of its own")
     if plan.kind == "freedom":
         yield from _unused(strata, "strata", "expected", "as a freedom survey expects no infection")
@@ -239,7 +245,7 @@ def _strata(plan: Plan) -> Errors:
             yield plan_error(
                 "strata.allocation", "this allocation is for estimating a prevalence.", 'Try "risk".'
             )
-        if by_stratum:
+        if plan.objective and plan.objective.per == "stratum" and strata.allocation != "risk":
             yield from _unused(strata, "strata", "relative_risk", "as each stratum stands alone")
     else:
         yield from _unused(strata, "strata", "relative_risk", "outside a freedom survey")
@@ -370,7 +376,7 @@ def _size(plan: Plan) -> Errors:
         )
     elif plan.objective is None and not size_is_given(plan):
         yield plan_error(
-            "areas.0.n" if plan.areas else f"{name}.n",
+            f"{plan.first_section}.n",
             "nothing says how large the sample must be.",
             "Give n, or add an [objective].",
         )

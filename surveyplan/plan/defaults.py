@@ -24,8 +24,7 @@ def implied_values(plan: Plan) -> dict[str, dict[str, Any]]:
                 f"Give {key} yourself, or choose another preset.",
             )
         implied["objective"][key] = getattr(preset, key)
-        if not (plan.costs and plan.costs.budget):
-            implied["objective"]["confidence"] = preset.confidence
+        implied["objective"]["confidence"] = preset.confidence
     if plan.animals and plan.animals.preset:
         within = find_preset(plan.animals.preset, "animals.preset")
         if within.within_herd_prevalence is None:
@@ -39,7 +38,10 @@ def implied_values(plan: Plan) -> dict[str, dict[str, Any]]:
         implied["animals"]["confidence"] = within.confidence
         if within.minimum and (not plan.animals or plan.animals.rule in (None, "detect")):
             implied["animals"]["minimum"] = within.minimum
-    shares_out = not (plan.herd_stage.n_per_stratum or (plan.objective and plan.objective.per == "stratum"))
+    first = plan.first_stage
+    shares_out = not (
+        first.n_per_stratum or first.n == "all" or (plan.objective and plan.objective.per == "stratum")
+    )
     if plan.strata and plan.strata.relative_risk and shares_out:
         implied["strata"]["allocation"] = "risk"
     return {section: values for section, values in implied.items() if values}

@@ -259,6 +259,14 @@ class Plan(Section):
         return self.animals if self.one_population and self.animals else self.herds
 
     @property
+    def first_stage(self) -> AreaSection | HerdsSection | AnimalsSection:
+        return self.areas[0] if self.areas else self.herd_stage
+
+    @property
+    def first_section(self) -> str:
+        return "areas.0" if self.areas else self.herd_section
+
+    @property
     def herd_section(self) -> str:
         return "animals" if self.one_population else "herds"
 

@@ -76,7 +76,7 @@ def _age(value: str) -> str:
 
 def _for_each_stratum(parse: Callable[[object], object]) -> PlainValidator:
     def check(value: object) -> object:
-        if isinstance(value, dict):
+        if isinstance(value, dict) and value:
             return {str(name): parse(item) for name, item in value.items()}
         return parse(value)
 

@@ -65,6 +65,7 @@ def _presets(plan: Plan) -> Notes:
                 (animals.prevalence, preset.within_herd_prevalence),
                 (animals.confidence, preset.confidence),
             ]
+            used += [(animals.minimum or 1, preset.minimum)] * bool(preset.minimum)
         if any(ours is not None and ours != theirs for ours, theirs in used):
             yield Note("preset-changed", {"preset": name})
 
@@ -76,6 +77,10 @@ def _objective(solution: Solution) -> Notes:
     elif short.any():
         aim = "confidence" if plan.kind == "freedom" else "precision"
         yield Note(f"{aim}-short-{solution.basis}", {"achieved": solution.achieved})
+    if solution.basis == "budget" and plan.kind == "freedom" and plan.objective:
+        usual = plan.objective.confidence
+        if solution.achieved < usual:
+            yield Note("budget-short", {"achieved": solution.achieved, "confidence": usual})
     if plan.costs and plan.costs.budget:
         cost = solution.design.cost(solution.draws).total
         if cost > plan.costs.budget * (1 + TIE):
@@ -257,6 +262,9 @@ def _false_positives(solution: Solution) -> Notes:
     positive = float(design.population.total(visited * (1 - design.herd_test[1])).sum())
     if positive >= 0.5 or (positive > 0 and design.plan.kind == "freedom"):
         serious = design.plan.kind == "freedom" or positive > 0.05 * herds
+        has_cut_point = design.plan.animals and design.plan.animals.herd_specificity
         yield Note(
-            "false-positives", {"positive": positive, "herds": herds, "share": positive / herds}, serious
+            "false-positives-remain" if has_cut_point else "false-positives",
+            {"positive": positive, "herds": herds, "share": positive / herds},
+            serious,
         )

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from surveyplan.errors import plan_error
-from surveyplan.plan.model import AnimalsSection, AreaSection, HerdsSection
 from surveyplan.planning.assumptions import by_stratum
 from surveyplan.planning.design import Design
 from surveyplan.planning.precision import Precision
@@ -22,17 +21,9 @@ class Dial:
     precision: Precision | None
 
     @property
-    def first(self) -> AreaSection | HerdsSection | AnimalsSection:
-        plan = self.design.plan
-        return plan.areas[0] if plan.areas else plan.herd_stage
-
-    @property
-    def first_section(self) -> str:
-        return "areas.0" if self.design.plan.areas else self.design.plan.herd_section
-
-    @property
     def turns_first_stage(self) -> bool:
-        return not (self.first.n or self.first.n_per_stratum)
+        first = self.design.plan.first_stage
+        return not (first.n or first.n_per_stratum)
 
     @cached_property
     def caps(self) -> Ints:
@@ -80,7 +71,11 @@ class Dial:
     @cached_property
     def given(self) -> Floats:
         """For each stratum, the first-stage units that the plan asks for, before non-response."""
-        first, units, section = self.first, self._first_units, self.first_section
+        first, units, section = (
+            self.design.plan.first_stage,
+            self._first_units,
+            self.design.plan.first_section,
+        )
         word = "areas" if self.design.plan.areas else f"eligible {section}"
         if first.n == "all":
             return units.astype(np.float64)
@@ -117,7 +112,7 @@ class Dial:
         if n >= len(floors) and not (strata and strata.gives("minimum")):
             return np.ones_like(floors)
         raise plan_error(
-            f"{self.first_section}.n",
+            f"{self.design.plan.first_section}.n",
             f"{n:,} is too few for {len(floors):,} strata with a minimum of {self._minimum} each.",
             f"Give at least {floors.sum():,}, or use fewer strata.",
         )

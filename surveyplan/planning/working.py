@@ -79,7 +79,8 @@ def working_of(focus: Focus) -> tuple[tuple[Step, ...], Textbook | None]:
     if solution.basis != "objective":
         return _variance_steps(focus, judge), None
     steps, herds, effect = _textbook_steps(focus, judge)
-    if herds == round(focus.herds) and not (judge.of_animals or solution.design.plan.areas):
+    from_iccs = judge.iccs and (judge.of_animals or solution.design.plan.areas)
+    if herds == round(focus.herds) and not from_iccs:
         return steps, None
     at_textbook = focus.scaled(herds / focus.herds).achieved
     margin = _margin(focus, judge)
@@ -87,6 +88,8 @@ def working_of(focus: Focus) -> tuple[tuple[Step, ...], Textbook | None]:
     # A frame too small for either figure says nothing about the formula.
     differs = abs(herds - focus.herds) > max(1.0, 0.02 * herds) and not solution.falls_short.any()
     differs = differs and herds <= focus.total(solution.design.population.herds)
+    # Nor does a size that was only raised to a minimum, or to whole areas.
+    differs = differs and (herds > focus.herds or kept < coverage(judge.z) - 0.005)
     textbook = Textbook(herds, round(focus.herds), effect, at_textbook, kept) if differs else None
     return (*steps, *_variance_steps(focus, judge)), textbook
 

@@ -92,6 +92,11 @@ def reaches(chance: float, target: float) -> bool:
     return 1 - chance <= (1 - target) * (1 + TIE) + 1e-15
 
 
+def cut_point_for(n: int, specificity: float, pass_rate: float) -> int:
+    """The fewest reactors to allow among n, so that a clean population passes this often; never all n."""
+    return smallest(lambda reactors: reaches(clean_chance(n, specificity, reactors), pass_rate), 0, n - 1)
+
+
 def fewest_tests(
     screening: Screening,
     confidence: float,
@@ -126,8 +131,7 @@ def _with_cut_point(
     def passes(n: int, reactors: int) -> bool:
         return reaches(clean_chance(n, screening.specificity, reactors), pass_rate)
 
-    def cut_point(n: int) -> int:
-        return smallest(lambda reactors: passes(n, reactors), 0, n - 1)
+    cut_point = partial(cut_point_for, specificity=screening.specificity, pass_rate=pass_rate)
 
     def finds(n: int, reactors: int) -> bool:
         return n > reactors and reaches(screening.sensitivity_at(population, n, reactors), confidence)

@@ -309,3 +309,28 @@ def test_any_part_of_the_results_gives_a_sound_estimate(tmp_path, name):
             ):
                 assert 0 <= each.lower <= each.estimate <= each.upper <= 1
                 assert each.lower < each.upper
+
+
+def test_a_short_take_does_not_hide_behind_the_cut_point(tmp_path):
+    animals = {"rule": "detect", "prevalence": "10%", "herd_specificity": "95%"}
+    survey = even(tmp_path, size=200, animals=animals, test={"sensitivity": "90%", "specificity": "98%"})
+    first, second = survey.sample.herds[:2]
+    estimates = estimated(survey, {first.id: (3, 3), second.id: (second.animals, 3)})
+    assert [each.herd.id for each in estimates.herds if each.is_positive] == [first.id]
+    assert notes(estimates)["under-cut-point"].values["names"] == second.id
+
+
+def test_a_herd_of_size_zero_that_refuses_is_not_taken_for_empty(tmp_path):
+    survey = survey_for(tmp_path, herds([0, 0, 30, 30]), herds={"n": 4}, **TEN)
+    refuses = next(herd for herd in survey.sample.herds if not herd.size)
+    found = {herd.id: (10, 0) for herd in survey.sample.herds if herd.size}
+    response = estimated(survey, found, replaced(survey, refuses).events).response
+    assert (response.empty, response.not_sampled, response.reasons) == (1, 1, (("refuses", 1),))
+
+
+def test_freedom_from_an_area_sample_keeps_its_caveat(tmp_path):
+    design = {"areas": [{"by": "town", "n": 3}], "herds": {"per_area": "all"}}
+    survey = survey_for(
+        tmp_path, register(), objective={"kind": "freedom", "herd_prevalence": "9%"}, **design
+    )
+    assert "freedom-areas" in notes(estimated(survey, results(survey, tested=1)))

@@ -58,14 +58,14 @@ def test_following_the_sheet_gives_its_worked_line(tmp_path):
     for size, page in zip([47, 130, 900], pdf_pages(field / "list.pdf")[2:], strict=True):
         row = [int(number) for number in re.search(r"100,000\) ([\d ·]+)", page)[1].split("·")]
         start = max(number for number in row if number <= size)
-        assert f"sample 5, with interval {size // 5} and start {start}." in page
+        assert f"sample 5, with interval {size / 5:g} and start {start}." in page
 
 
 def test_without_sheets_the_workbook_has_the_start_numbers(tmp_path):
     _, field, _ = pack(tmp_path, herds([47]), herds={"n": 1}, animals=FIVE, field=FULL)
     sheet = pdf_pages(field / "list.pdf")[2]
     pack(tmp_path, herds([47]), herds={"n": 1}, animals=FIVE)
-    assert f"100,000) {tabs(field / 'list.xlsx')['Herds'][0]['Start numbers']} Sample" in sheet
+    assert f"100,000) {tabs(field / 'list.xlsx')['Herds'][0]['Start numbers']} From the start" in sheet
 
 
 @pytest.mark.parametrize(("paper", "per_page"), [("A4", 40), ("Letter", 30)])

@@ -25,6 +25,13 @@ def test_over_all_starts_each_animal_is_picked_equally_often():
             assert Counter(np.ravel(samples).tolist()) == dict.fromkeys(range(1, present + 1), take)
 
 
+def test_no_stretch_of_the_order_is_skipped():
+    for present in range(1, 200):
+        for take in range(1, min(present, 60) + 1):
+            numbers = sorted(picked(present, take, 1))
+            assert np.diff([*numbers, present + 1]).max() < present / take + 1 + take / 100
+
+
 def test_over_all_throws_each_start_is_equally_likely_for_every_count():
     # Twelve faces make every chance b/N exact up to N = 4, and no row there takes more than three throws.
     rows = [starts_from(throws, 12, 4) for throws in product(range(12), repeat=3)]

@@ -103,6 +103,7 @@ def test_all_mistakes_come_at_once(tmp_path):
             {"objective": HERD | {"per": "stratum"}, "strata": {"by": "a", "allocation": "equal"}},
         ),
         ("strata.relative_risk", {"strata": {"by": "a", "relative_risk": {"x": 2}}}),
+        ("strata.minimum", {"strata": {"by": "a", "minimum": 30}, "herds": {"n_per_stratum": 10}}),
         ("test.specificity", {"test": {"sensitivity": "50%", "specificity": "50%"}}),
     ],
 )
@@ -111,6 +112,11 @@ def test_a_key_that_is_missing_or_would_be_ignored_is_refused(key, sections):
         parse_plan({"frame": FRAME, "objective": HERD, **sections})
     assert caught.value.key == key
     assert caught.value.hint
+
+
+def test_relative_risks_go_with_a_number_of_areas_for_each_stratum():
+    design = {"strata": {"by": "a", "relative_risk": {"x": 2}}, "areas": [{"by": "b", "n_per_stratum": 3}]}
+    assert parse_plan({"frame": FRAME, "objective": FREE, **design}).strata.allocation == "proportional"
 
 
 def test_a_preset_is_written_into_the_plan():

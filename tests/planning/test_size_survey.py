@@ -195,6 +195,14 @@ def test_one_population_of_animals(sized):
         ("stratum-taken-whole", {"strata": {"by": "town"}, "herds": {"n_per_stratum": 15}}),
         ("one-unit-strata", {"strata": {"by": "town"}, "herds": {"n": 40}}),
         ("no-room-for-refusals", {"herds": {"n": 500, "response": "50%"}}),
+        (
+            "over-budget",
+            {"objective": {"kind": "freedom", "preset": "ebl-zone"}, "costs": {"visit": 9, "budget": 99}},
+        ),
+        (
+            "budget-short",
+            {"objective": {"kind": "freedom", "herd_prevalence": 0.01}, "costs": {"visit": 9, "budget": 99}},
+        ),
         ("over-budget", {"objective": HERD, "costs": {"visit": 10, "budget": 100}}),
         ("takes-short", {"herds": {"n": 9}, "animals": TEN | {"prevalence": "20%", "confidence": "99%"}}),
         ("herds-missed", {"objective": HERD, "animals": {"rule": "fixed", "n": 3, "prevalence": "10%"}}),

@@ -141,7 +141,7 @@ def _draw_picking(document: Document, contents: FieldList, herd: DrawnHerd) -> N
             "field.sheet.as-registered",
             size=size,
             take=take,
-            interval=interval(size, take),
+            interval=float(interval(size, take)),
             start=starts.start_for(size),
         )
     document.paragraph(f"{wording('field.sheet.pick')}\n{advice}", BODY)

@@ -80,7 +80,7 @@ def example(contents: FieldList) -> str:
     sampled = [(present, take) for present, take in cases if take < present]
     if not sampled:
         return ""
-    present, take = next((case for case in sampled if interval(*case) > 1), sampled[0])
+    present, take = next((case for case in sampled if interval(*case) >= 2), sampled[0])
     starts = Starts((1, 4, present // 4, present * 2 // 3, 2 * present + 9, 11 * present), 11 * present)
     start = starts.start_for(present)
     numbers = [wording.number(number) for number in picked(present, take, start)]
@@ -88,7 +88,8 @@ def example(contents: FieldList) -> str:
         "field.steps.example",
         present=present,
         take=take,
-        interval=interval(present, take),
+        interval=float(interval(present, take)),
+        second=float(start + interval(present, take)),
         starts=starts_text(starts),
         start=start,
         numbers=numbers if take <= _EXAMPLE_NUMBERS else ", ".join([*numbers[:_EXAMPLE_NUMBERS], "…"]),

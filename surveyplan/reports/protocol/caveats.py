@@ -16,6 +16,7 @@ def write_refusals(writer: Writer) -> None:
         writer.paragraph(
             say("refusals.reserves", count=reserves, share=plan.herd_stage.reserves, within=writer.within),
             say(f"refusals.next-{writer.draw_scope}"),
+            say("refusals.beyond-allowance") if response != "full" else "",
             say("refusals.withheld"),
         )
     else:
