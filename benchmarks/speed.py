@@ -13,9 +13,11 @@ import subprocess
 import sys
 import time
 import venv
+from contextlib import suppress
 from pathlib import Path
 from statistics import median
 
+import psutil
 import tomli_w
 
 HERE = Path(__file__).parent
@@ -45,27 +47,36 @@ def run_command(file: Path, name: str, **sections: object) -> Command:
     return [*SURVEYPLAN, "run", str(path), "--out", str(WORK / "out")]
 
 
-def once(command: Command) -> tuple[float, float]:
+def once(command: Command, watch: bool = False) -> tuple[float, float]:
+    """Seconds and peak MB. Watching slows the run, but adds up the memory of all its processes."""
     shutil.rmtree(WORK / "out", ignore_errors=True)
     with (WORK / "log.txt").open("wb") as log:
         started = time.perf_counter()
         process = subprocess.Popen(command, stdout=log, stderr=log)
+        together = peak_together(psutil.Process(process.pid)) if watch else 0
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
     if status:
         sys.exit(f"{' '.join(command)} failed:\n{(WORK / 'log.txt').read_text(encoding='utf-8')}")
-    return seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return seconds, max(together, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)) / 1e6
+
+
+def peak_together(process: psutil.Process) -> int:
+    peak = 0
+    while process.status() != psutil.STATUS_ZOMBIE:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(True))))
+        time.sleep(0.002)
+    return peak
 
 
 def measure(commands: dict[str, Command], repeats: int) -> dict[str, float]:
-    """Print medians. The commands take turns, after one round to warm the caches."""
-    rounds = [{name: once(command) for name, command in commands.items()} for _ in range(repeats + 1)][1:]
-    seconds = {name: median(each[name][0] for each in rounds) for name in commands}
+    """Print median times. The commands take turns, after a round that warms caches and measures memory."""
+    memory = {name: once(command, watch=True)[1] for name, command in commands.items()}
+    rounds = [{name: once(command)[0] for name, command in commands.items()} for _ in range(repeats)]
+    seconds = {name: median(each[name] for each in rounds) for name in commands}
     for name in commands:
-        print(
-            f"  {name:<44}{seconds[name]:7.2f} s {median(each[name][1] for each in rounds):7,.0f} MB",
-            flush=True,
-        )
+        print(f"  {name:<44}{seconds[name]:7.2f} s {memory[name]:7,.0f} MB", flush=True)
     return seconds
 
 

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import sys
 
 
 def main() -> None:
@@ -10,8 +9,6 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and little garbage; searching them for cycles took a tenth of a run.
     gc.set_threshold(200_000)
-    # The register is read in a thread that needs the interpreter often, but only for a moment.
-    sys.setswitchinterval(0.0002)
 
     from surveyplan.cli.app import app
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from surveyplan.cli.output import JsonFlag, new_app, progress_bars, say, say_json, say_table, tell
+from surveyplan.runs.printers import second_process
 
 if TYPE_CHECKING:
     from surveyplan.runs.run import Run
@@ -28,20 +29,10 @@ def run_command(
 
 
 def run_and_show(path: Path, out: Path, seed: str | None, force: bool, as_json: bool) -> None:
-    from surveyplan.plan.text import read_plan_text
-    from surveyplan.runs.read_ahead import read_ahead
+    with second_process() as printer, progress_bars() as progress:
+        from surveyplan.runs.run import run_with  # while the printer gets ready
 
-    file = read_plan_text(path)
-    table = read_ahead(file)
-
-    from surveyplan.frame.read import read_frame
-    from surveyplan.plan.files import checked_plan
-    from surveyplan.runs.run import run
-
-    plan = checked_plan(file)
-    frame = read_frame(plan, table.result() if table else None)
-    with progress_bars() as progress:
-        done = run(plan, out, seed=seed, force=force, frame=frame, progress=progress)
+        done = run_with(printer, path, out, seed, force, None, progress)
     warnings = tell(done.notes)
     if as_json:
         say_json(_as_json(done) | {"warnings": warnings})

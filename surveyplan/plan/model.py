@@ -7,7 +7,6 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from surveyplan.notes import Note
-from surveyplan.plan.paths import path_from
 from surveyplan.plan.values import (
     Age,
     Correlation,
@@ -223,7 +222,7 @@ class Plan(Section):
 
     def path(self, name: str) -> Path:
         """A file that the plan names, found from the plan's own folder."""
-        return path_from(self._folder, name)
+        return self._folder / name.replace("\\", "/")  # a backslash separates folders on every system
 
     def in_folder(self, folder: Path) -> "Plan":
         plan = self.model_copy()

@@ -1,4 +1,4 @@
-"""The text of a plan file, however an editor saved it. Light enough to run before the plan's model loads."""
+"""The text of a plan file, however an editor saved it."""
 
 import codecs
 import re

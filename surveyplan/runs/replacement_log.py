@@ -7,6 +7,7 @@ import datetime
 import json
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -62,7 +63,7 @@ def _parse(line: bytes, where: str) -> Entry | InputError:
         if plain["format"] > FORMAT:
             what = f"this entry has format {plain['format']}, from a later release."
             return InputError(what, where=where, hint="Update surveyplan.")
-        entry = _ENTRY.validate_python(plain | {"event": plain})
+        entry = _adapter().validate_python(plain | {"event": plain})
         datetime.datetime.fromisoformat(entry.event.time)
         if plain.pop("hash") != _hash(plain):
             return damaged("this entry was edited after it was written.", where)
@@ -75,4 +76,6 @@ def _hash(content: dict[str, Any]) -> str:
     return sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-_ENTRY = TypeAdapter(Entry)
+@cache
+def _adapter() -> TypeAdapter[Entry]:
+    return TypeAdapter(Entry)

@@ -9,12 +9,8 @@ from surveyplan.notes import Note, Progress, no_progress
 from surveyplan.plan.files import load_plan
 from surveyplan.plan.model import Plan
 from surveyplan.reports.csv_files import csv_bytes
-from surveyplan.reports.field.pack import write_field_pack
-from surveyplan.reports.protocol.document import write_protocol
 from surveyplan.reports.record import Record, record_bytes
-from surveyplan.reports.results_workbook import write_results_workbook
 from surveyplan.reports.sample_rows import ear_tag_table, sample_table
-from surveyplan.reports.sample_workbook import write_sample_workbook
 from surveyplan.runs.decide import decide, with_seed
 from surveyplan.runs.earlier import earlier_run
 from surveyplan.runs.folder import (
@@ -26,6 +22,7 @@ from surveyplan.runs.folder import (
     SAMPLE_WORKBOOK,
     sha256_of,
 )
+from surveyplan.runs.printers import Printer, PrintJob, print_here
 from surveyplan.runs.replacements import read_roster
 from surveyplan.runs.staging import files_in, relative_path, staged
 from surveyplan.survey import Survey
@@ -60,28 +57,44 @@ def run(
     `seed` overrides the plan's. `force` replaces an earlier run. Give `frame` if the plan's frame has been
     read already.
     """
+    return run_with(print_here, plan, out, seed, force, frame, progress)
+
+
+def run_with(
+    printer: Printer,
+    plan: Plan | str | Path,
+    out: str | Path,
+    seed: str | None,
+    force: bool,
+    frame: Frame | None,
+    progress: Progress,
+) -> Run:
     plan = with_seed(plan if isinstance(plan, Plan) else load_plan(plan), seed)
     folder = Path(out)
     earlier = earlier_run(folder, force)
     frame = read_frame(plan) if frame is None else frame
     survey = decide(plan, frame, progress)
     with staged(folder, earlier.files) as new:
-        notes = [*survey.notes, *write_protocol(survey, new / PROTOCOL)]
-        notes += write_field_pack(survey, read_roster(folder, survey), new / FIELD, progress)
-        write_sample_workbook(survey, frame.excluded, new / SAMPLE_WORKBOOK)
-        write_results_workbook(survey, new / earlier.results_name)
-        for name, content in _data_files(survey).items():
-            (new / name).write_bytes(content)
+        with printer(PrintJob(survey, read_roster(folder, survey), new / PROTOCOL, new / FIELD)) as finish:
+            _write_tables(survey, frame, new, earlier.results_name)
+            notes = [*survey.notes, *finish(progress)]
         files = {name: sha256_of(new / name) for name in files_in(new)}
         (new / RECORD).write_bytes(record_bytes(Record(survey, files, _plan_folders(plan, folder))))
         notes += earlier.make_way(survey, new)
     return Run(survey, folder, (*files, RECORD), tuple({repr(note): note for note in notes}.values()))
 
 
-def _data_files(survey: Survey) -> dict[str, bytes]:
-    files = {SAMPLE_CSV: csv_bytes(*sample_table(survey, survey.sample.listed))}
+def _write_tables(survey: Survey, frame: Frame, folder: Path, results_name: str) -> None:
+    # Loaded only now, while the printer is at work.
+    from surveyplan.reports.results_workbook import write_results_workbook
+    from surveyplan.reports.sample_workbook import write_sample_workbook
+
+    write_sample_workbook(survey, frame.excluded, folder / SAMPLE_WORKBOOK)
+    write_results_workbook(survey, folder / results_name)
+    (folder / SAMPLE_CSV).write_bytes(csv_bytes(*sample_table(survey, survey.sample.listed)))
     header, animals = ear_tag_table(survey)
-    return files | ({ANIMALS_CSV: csv_bytes(header, animals)} if animals else {})
+    if animals:
+        (folder / ANIMALS_CSV).write_bytes(csv_bytes(header, animals))
 
 
 def _plan_folders(plan: Plan, folder: Path) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The chance that a sample finds the infection in a population, or wrongly seems to."""
 
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, TypeVar
 
 import numpy as np
@@ -14,6 +15,7 @@ Counts = TypeVar("Counts", int, Ints)
 _NEGLIGIBLE = 1e-17
 
 
+@lru_cache(maxsize=256)
 def exact_share(share: float) -> Fraction:
     """The fraction that was meant: 0.07 is 7/100, though 100 × 0.07 is above 7 in floating point."""
     return Fraction(repr(float(share))).limit_denominator(10**9)

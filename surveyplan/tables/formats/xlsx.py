@@ -22,7 +22,7 @@ from surveyplan.tables.limits import check_strings
 from surveyplan.tables.model import NO_VALUE
 
 T = TypeVar("T")
-_BLOCK = 1 << 21  # bytes: small enough for the arrays to stay in the processor's cache
+_BLOCK = 1 << 20  # bytes: small enough for the arrays to stay in the processor's cache
 _YES = ("1", "true")
 _MERGED = re.compile(rb"""<mergeCell\s[^>]*?ref\s*=\s*["']([^"']*)""")
 
