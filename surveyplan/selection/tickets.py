@@ -19,8 +19,13 @@ def ticket(seed: str, stage: str, name: str) -> str:
 
 def tickets(seed: str, stage: str, names: Iterable[str]) -> NDArray[np.bytes_]:
     """Many tickets, as 32 bytes each. They sort as their hexadecimal forms do."""
-    prefix = f"{seed}|{stage}|"
-    return np.array([sha256((prefix + name).encode()).digest() for name in names], dtype="S32")
+    begun = sha256(f"{seed}|{stage}|".encode())
+    digests = []
+    for name in names:
+        whole = begun.copy()  # quicker than starting anew
+        whole.update(name.encode())
+        digests.append(whole.digest())
+    return np.array(digests, dtype="S32")
 
 
 def ticket_number(seed: str, stage: str, name: str) -> int:

@@ -63,7 +63,7 @@ def _fitted(digits: str, pattern: str) -> str:
 
 def _in_full(stored: pl.Series) -> pl.Series:
     """With the 15 digits that a spreadsheet shows, and never as 123.0 or 1.2E+11."""
-    if not stored.str.contains("[.eE]").any():
+    if not stored.cast(pl.Int64, strict=False).has_nulls():
         return stored
     texts = stored.str.strip_suffix(".0")
     odd = texts.str.contains(r"[eE]|\.[0-9]*0$") | (
