@@ -1,11 +1,12 @@
 """`surveyplan analyse`: from lab results to estimates."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from surveyplan.cli.output import JsonFlag, new_app, say, say_json, say_table, tell
+from surveyplan.cli.reading import Decimal, Encoding, HeaderRow, Separator, Sheet, column_option
 from surveyplan.proportion import parse_proportion
 
 if TYPE_CHECKING:
@@ -14,10 +15,6 @@ if TYPE_CHECKING:
     from surveyplan.results.model import DoubtfulRule
 
 app = new_app()
-
-
-def _column(name: str, holds: str) -> Any:
-    return typer.Option(f"--{name}", metavar="COLUMN", help=f"The column of {holds}.")
 
 
 @app.command()
@@ -33,18 +30,18 @@ def analyse(
     confidence: Annotated[
         str | None, typer.Option(metavar="95%", help="Of the intervals; by default, the plan's.")
     ] = None,
-    herd: Annotated[str | None, _column("id", "herd ids")] = None,
-    animal: Annotated[str | None, _column("animal", "tube codes or ear tags")] = None,
-    result: Annotated[str | None, _column("result", "results, with a row per tube or animal")] = None,
-    tested: Annotated[str | None, _column("tested", "numbers tested, with a row per herd")] = None,
-    positive: Annotated[str | None, _column("positive", "numbers positive, with a row per herd")] = None,
-    present: Annotated[str | None, _column("present", "animals present at the visit")] = None,
-    reason: Annotated[str | None, _column("reason", "reasons why a herd was not sampled")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet, if several could hold the results.")] = None,
-    header_row: Annotated[int | None, typer.Option(help="The header's row, counted from 1.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Of a text file, such as cp1252.")] = None,
-    separator: Annotated[str | None, typer.Option(help="Of a text file, such as ;")] = None,
-    decimal: Annotated[str | None, typer.Option(help='The decimal mark: "." or ",".')] = None,
+    herd: Annotated[str | None, column_option("herd ids", "--id")] = None,
+    animal: Annotated[str | None, column_option("tube codes or ear tags")] = None,
+    result: Annotated[str | None, column_option("results, with a row per tube or animal")] = None,
+    tested: Annotated[str | None, column_option("numbers tested, with a row per herd")] = None,
+    positive: Annotated[str | None, column_option("numbers positive, with a row per herd")] = None,
+    present: Annotated[str | None, column_option("animals present at the visit")] = None,
+    reason: Annotated[str | None, column_option("reasons why a herd was not sampled")] = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    encoding: Encoding = None,
+    separator: Separator = None,
+    decimal: Decimal = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Estimate prevalence, or confidence of freedom; write analysis.pdf and analysis.xlsx.

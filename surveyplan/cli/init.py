@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from surveyplan.cli.output import JsonFlag, complain, new_app, say, say_json, tell
+from surveyplan.cli.reading import Decimal, Encoding, HeaderRow, Separator, Sheet, column_option
 from surveyplan.errors import InputError
 
 app = new_app()
@@ -20,27 +21,24 @@ class Design(StrEnum):
     multistage = "multistage"
 
 
-def _column(what: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(
-        metavar="COL", help=f"The column of {what}, if guessed wrong."
-    )
-    return option
-
-
 @app.command("init")
 def init_command(
     file: Annotated[Path, typer.Argument(help="The register.")],
     design: Annotated[Design, typer.Option(help="The design to start from.")] = Design.random,
     out: Annotated[Path, typer.Option(metavar="PLAN", help="The plan to write.")] = Path("plan.toml"),
-    id: Annotated[str | None, _column("ids")] = None,
-    size: Annotated[str | None, _column("herd sizes")] = None,
-    strata: Annotated[str | None, _column("strata")] = None,
-    area: Annotated[str | None, _column("areas")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet, if the workbook has several lists.")] = None,
+    id: Annotated[str | None, column_option("ids")] = None,
+    size: Annotated[str | None, column_option("herd sizes")] = None,
+    strata: Annotated[str | None, column_option("strata")] = None,
+    area: Annotated[str | None, column_option("areas")] = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    encoding: Encoding = None,
+    separator: Separator = None,
+    decimal: Decimal = None,
     force: Annotated[bool, typer.Option("--force", help="Replace a plan of the same name.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write a commented plan that runs, with the columns guessed and a fresh seed."""
+    """Write a commented plan that runs, with a fresh seed. Columns that you do not name are guessed."""
     from surveyplan.runs.init import init_plan
     from surveyplan.tables.read import read_table
 
@@ -50,9 +48,17 @@ def init_command(
             where=str(out),
             hint="Give another name with --out; --force replaces a plan.",
         )
-    table = read_table(file, sheet=sheet)
+    table = read_table(file, sheet=sheet, header_row=header_row, encoding=encoding, separator=separator)
     named = {"id": id, "size": size, "stratum": strata, "area": area}
-    started = init_plan(file, table, design.value, out, {part: name for part, name in named.items() if name})
+    reading = {"header_row": header_row, "encoding": encoding, "separator": separator, "decimal": decimal}
+    started = init_plan(
+        file,
+        table,
+        design.value,
+        out,
+        {part: name for part, name in named.items() if name},
+        {key: value for key, value in reading.items() if value},
+    )
     tell(table.notes)
     if started.problem:
         complain(f"Warning: the plan will not run until this is mended.\n{started.problem}")

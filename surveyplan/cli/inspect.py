@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from surveyplan.cli.output import JsonFlag, complain, new_app, say, say_json, say_table, tell
+from surveyplan.cli.reading import Decimal, Encoding, HeaderRow, Separator, Sheet, column_option
 from surveyplan.errors import InputError
 from surveyplan.excerpts import first_few
 
@@ -20,24 +21,19 @@ _BAR = 30
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 
 
-def _column(help: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar="COL", help=help)
-    return option
-
-
 @app.command()
 def inspect(
     file: Annotated[Path, typer.Argument(help="The register: a workbook or a text file.")],
-    id: Annotated[str | None, _column("The column of herd ids, or of ear tags.")] = None,
-    size: Annotated[str | None, _column("The column with the number of animals.")] = None,
-    region: Annotated[str | None, _column("The column to count herds by.")] = None,
-    vet: Annotated[str | None, _column("The column of vets.")] = None,
-    herd: Annotated[str | None, _column("In an ear-tag list, the column of herds.")] = None,
-    sheet: Annotated[str | None, typer.Option(help="The sheet, if several could hold the list.")] = None,
-    header_row: Annotated[int | None, typer.Option(min=1, help="The header's row number.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="Of a text file, such as cp1252.")] = None,
-    separator: Annotated[str | None, typer.Option(help='Of a text file, such as ";" or tab.')] = None,
-    decimal: Annotated[str | None, typer.Option(help='The decimal mark: "." or ",".')] = None,
+    id: Annotated[str | None, column_option("herd ids, or of ear tags")] = None,
+    size: Annotated[str | None, column_option("herd sizes")] = None,
+    region: Annotated[str | None, column_option("regions, to count herds by")] = None,
+    vet: Annotated[str | None, column_option("vets")] = None,
+    herd: Annotated[str | None, column_option("herds, in an ear-tag list")] = None,
+    sheet: Sheet = None,
+    header_row: HeaderRow = None,
+    encoding: Encoding = None,
+    separator: Separator = None,
+    decimal: Decimal = None,
     save: Annotated[Path | None, typer.Option(help="Write every problem to this .xlsx workbook.")] = None,
     as_json: JsonFlag = False,
 ) -> None:
@@ -45,8 +41,6 @@ def inspect(
     from surveyplan.frame.health import inspect_table, list_faults
     from surveyplan.tables.read import read_table
 
-    if decimal not in (None, ".", ","):
-        raise InputError(f'"{decimal}" is no decimal mark.', where="--decimal", hint='Give "." or ",".')
     if save and (save.suffix.lower() != ".xlsx" or (save.exists() and file.exists() and save.samefile(file))):
         raise InputError(
             "the problems need an .xlsx file of their own.", where="--save", hint="Give --save problems.xlsx."

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -29,12 +30,20 @@ class Columns:
     size_bands: tuple[int, ...] = ()  # strata of last resort
 
 
-def starter_plan(design: DesignName, file: str, sheet: str | None, columns: Columns, seed: str) -> str:
+def starter_plan(
+    design: DesignName,
+    file: str,
+    sheet: str | None,
+    columns: Columns,
+    seed: str,
+    reading: Mapping[str, object],
+) -> str:
     plan = _Template(design)
     has_sizes = bool(columns.herd if columns.of_animals else columns.size)
     one_population = columns.of_animals and not columns.herd
     plan.put("", seed=seed)
     plan.put("frame", file=file, sheet=sheet, id=columns.id, vet=columns.vet)
+    plan.add("frame", reading)
     plan.put("frame", size=None if columns.of_animals else columns.size, show=columns.area and [columns.area])
     if columns.of_animals:
         plan.put("frame", rows="animals", herd=columns.herd)
@@ -97,6 +106,11 @@ class _Template:
                 entry = f"# {key[1]} = {key[2]}" if value is None else f"{key[1]} = {_toml(value)}"
                 line = f"{entry:<{_COMMENT_COLUMN - 1}} {key[3] or ''}".rstrip()
             self._lines[place] = (owner, line)
+
+    def add(self, section: str, values: Mapping[str, object]) -> None:
+        """Keys that the template does not show, at the end of their section."""
+        end = self._lines.index((section, ""))
+        self._lines[end:end] = [(section, f"{key} = {_toml(value)}") for key, value in values.items()]
 
     def drop(self, section: str) -> None:
         self._lines = [

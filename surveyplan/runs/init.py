@@ -1,7 +1,9 @@
 """A starter plan for a register: guess its columns, fit a template, and try it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,8 +27,18 @@ class Started:
     problem: InputError | None  # what still stands between the plan and a run
 
 
-def init_plan(register: Path, table: Table, design: DesignName, out: Path, named: dict[str, str]) -> Started:
-    """Write the plan to `out`. `named` overrides guesses, by the field names of Columns."""
+def init_plan(
+    register: Path,
+    table: Table,
+    design: DesignName,
+    out: Path,
+    named: dict[str, str],
+    reading: Mapping[str, Any],
+) -> Started:
+    """Write the plan to `out`. `named` overrides guesses, by the field names of Columns.
+
+    `reading` holds the keys for [frame] that the register needed to be read.
+    """
     guess = guess_columns(table)
     of_animals = guess.rows == "animals" and "size" not in named
     columns = replace(
@@ -34,11 +46,11 @@ def init_plan(register: Path, table: Table, design: DesignName, out: Path, named
         **{part: table.header(name, part) for part, name in named.items()},  # type: ignore[arg-type]
     )
     if design == "stratified" and columns.size and not columns.stratum:
-        columns = replace(columns, size_bands=_thirds(table, columns.size))
+        columns = replace(columns, size_bands=_thirds(table, columns.size, reading.get("decimal")))
     file, seed = relative_path(register, out.parent), fresh_seed()
 
     def attempt(columns: Columns) -> tuple[bytes, Started]:
-        content = starter_plan(design, file, table.source.sheet, columns, seed).encode()
+        content = starter_plan(design, file, table.source.sheet, columns, seed, reading).encode()
         try:
             plan = checked_plan(plan_text(content, out))
             size_survey(plan, read_frame(plan, table))
@@ -55,8 +67,8 @@ def init_plan(register: Path, table: Table, design: DesignName, out: Path, named
     return started
 
 
-def _thirds(table: Table, size: str) -> tuple[int, ...]:
+def _thirds(table: Table, size: str, decimal: str | None) -> tuple[int, ...]:
     """Where the middle and the largest third of the herds start."""
-    sizes = read_counts(table, size, key="size").values
+    sizes = read_counts(table, size, key="size", decimal=decimal).values
     starts = np.unique(np.quantile(sizes, [1 / 3, 2 / 3], method="higher"))
     return tuple(int(start) for start in starts if start > max(sizes.min(), 0))

@@ -11,7 +11,7 @@ import openpyxl
 import pypdfium2
 import pytest
 
-from surveyplan import load_plan
+from surveyplan import load_plan, read_frame
 from surveyplan.shipped import SAMPLE_FRAMES, TEMPLATES
 from tests.builders import skewed_herds, write_csv
 
@@ -80,6 +80,15 @@ def test_init_writes_a_plan_that_runs(tmp_path, cli, register, design):
     assert started.json["columns"]["id"] == load_plan(plan).frame.id is not None
     if register in made:
         cli("run", plan, "--out", tmp_path / "run")
+
+
+def test_init_keeps_how_the_register_must_be_read(tmp_path, cli):
+    lines = ["Łódź|export", "herd id|size", *(f"Ł{row}|1.{100 + row}" for row in range(300))]
+    (tmp_path / "herds.txt").write_text("\n".join(lines), encoding="cp1250")
+    reading = ("--header-row", 2, "--encoding", "cp1250", "--separator", "|", "--decimal", ",")
+    cli("init", tmp_path / "herds.txt", "--design", "stratified", "--out", tmp_path / "plan.toml", *reading)
+    frame = read_frame(load_plan(tmp_path / "plan.toml"))
+    assert (frame.ids[0], sorted(frame.sizes)) == ("Ł0", list(range(1100, 1400)))
 
 
 def test_init_makes_a_fresh_seed_and_keeps_an_earlier_plan(tmp_path, cli):
