@@ -12,8 +12,14 @@ def _decimal(text: str) -> Decimal | None:
     return Decimal(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
-def parse_number(value: object) -> float:
+def like_thousands(text: str) -> bool:
+    return re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text) is not None
+
+
+def parse_number(value: object, *, may_be_large: bool = False) -> float:
     """Read a number written with a decimal point or a decimal comma.
+
+    "1,200" is refused. So is "1.200", where the number `may_be_large`.
 
     >>> parse_number("1,5")
     1.5
@@ -22,10 +28,10 @@ def parse_number(value: object) -> float:
     number = _decimal(text)
     if number is None or abs(number) > 1e300:
         raise InputError(f'"{value}" is not a number.', hint="Write it like 12 or 1.5.")
-    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+    if isinstance(value, str) and like_thousands(text) and (may_be_large or "," in text):
         raise InputError(
-            f'the comma in "{text}" could mark thousands or decimals.',
-            hint=f"Write {text.replace(',', '')} or {text.replace(',', '.')}.",
+            f'the {"comma" if "," in text else "point"} in "{text}" could mark thousands or decimals.',
+            hint=f"Write {text[:-4]}{text[-3:]} for thousands, or {text[:-4]}.{text[-3:]}0 for decimals.",
         )
     return float(number)
 

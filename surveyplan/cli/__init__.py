@@ -10,9 +10,11 @@ def main() -> None:
     # Imports make many objects and little garbage; searching them for cycles took a tenth of a run.
     gc.set_threshold(200_000)
 
-    from surveyplan.cli.app import app
-
     try:
+        from surveyplan.cli.app import app
+
         app(prog_name="surveyplan")
+    except KeyboardInterrupt:
+        raise SystemExit(130) from None
     finally:
         gc.freeze()  # spares a last search on the way out

@@ -51,6 +51,9 @@ class _Commands(TyperGroup):
         except InputError as error:
             complain(str(error))
             raise typer.Exit(2) from None
+        except KeyboardInterrupt:
+            complain("Stopped, with no file half-written. `surveyplan verify DIR` names a folder's draw.")
+            raise typer.Exit(130) from None
         except BrokenPipeError:
             raise
         except OSError as error:

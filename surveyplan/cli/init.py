@@ -62,6 +62,8 @@ def init_command(
     tell(table.notes)
     if started.problem:
         complain(f"Warning: the plan will not run until this is mended.\n{started.problem}")
+    if design is Design.multistage and not started.columns.area:
+        complain("Note: with no column of areas, the stages are herds and animals. Name one with --area.")
     columns = {
         part: getattr(started.columns, part) for part in ("id", "herd", "size", "vet", "stratum", "area")
     }

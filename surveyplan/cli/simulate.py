@@ -77,7 +77,9 @@ def _as_json(row: Compared, warnings: list[str]) -> dict[str, object]:
 def _say_scenarios(row: Compared, words: Wording) -> None:
     simulation = row.simulation
     amounts = [(row.herds, "herds"), (row.animals, "animals"), (row.cost, row.currency)]
-    say("Design:  " + ", ".join(f"{n:,.0f} {unit}" for n, unit in amounts if n is not None))
+    say(
+        f"Design:  {', '.join(f'{n:,.0f} {unit}' for n, unit in amounts if n is not None)} in an average draw"
+    )
     say(f"Promise: {_promise(simulation, words)} in {words.percent(simulation.promised)} of surveys")
     say()
     _say_filled(
@@ -116,6 +118,7 @@ def _say_comparison(rows: Sequence[Compared], words: Wording) -> None:
     _say_filled(
         ["Plan", "Herds", "Animals", "Cost", "Promise", "Kept", *list(_SCENARIOS.values())[1:]], lines
     )
+    say("\nHerds, animals and cost are those of an average draw.")
     _say_method(rows[0].simulation)
 
 

@@ -11,6 +11,7 @@ from surveyplan.tables.model import Indices, Table
 from surveyplan.tables.numbers import Counts, read_counts
 
 SIZE = "the herd size"
+_ENOUGH_HERDS = 10
 
 
 def read_sizes(table: Table, header: str, decimal: str | None) -> Counts:
@@ -32,6 +33,10 @@ def size_notes(sizes: Counts, rows: Indices, ids: pl.Series) -> Iterator[Note]:
         thirds = fractions[np.abs(fractions - fractions.round(2)) > 1e-9]
         if in_thousandths and len(thirds) and np.nanmax(exact) < 1000 and 2 * rounded < len(rows):
             yield Note("sizes-like-thousands", {"example": f"{thirds.min():.3f}"})
+    values = sizes.values[rows]
+    # A totals row under a label that the reader does not know.
+    if np.count_nonzero(values) >= _ENOUGH_HERDS and 2 * values.max() >= values.sum():
+        yield Note("size-like-total", {"herd": ids[int(values.argmax())], "size": int(values.max())})
     empty = ids.filter(sizes.exact[rows] == 0).sort()
     if len(empty):
         yield Note("size-zero", {"count": len(empty), "ids": first_few(empty, most=5)})

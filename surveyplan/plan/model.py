@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from surveyplan.notes import Note
 from surveyplan.plan.values import (
     Age,
+    Amount,
     Correlation,
     Count,
     CountOrAll,
@@ -135,12 +136,12 @@ class DiagnosticSection(Section):
 
 class StrataSection(Section):
     by: Names = Field(min_length=1)
-    bands: dict[str, tuple[Positive, ...]] = {}  # column -> the values at which a new band starts
+    bands: dict[str, tuple[Amount, ...]] = {}  # column -> the values at which a new band starts
     allocation: Literal["proportional", "equal", "neyman", "optimal", "risk"] = "proportional"
     minimum: Count = 2
     expected: dict[str, OpenShare] = {}
     response: dict[str, PositiveShare] = {}
-    cost: dict[str, Positive] = {}
+    cost: dict[str, Amount] = {}
     relative_risk: dict[str, Positive] = {}
 
 
@@ -194,7 +195,7 @@ class CostsSection(Section):
     visit: Money = 0
     animal: Money = 0
     area: Money = 0
-    budget: Positive | None = None
+    budget: Amount | None = None
     currency: Text = "EUR"
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
+from surveyplan.proportion import like_thousands
 
 MOST_BYTES = 2_000_000
 _PATH_VALUE = re.compile(r'(\b(?:file|font|bold_font|logo|wording)\s*=\s*)"([^"\n]*\\[^"\n]*)"')
@@ -72,7 +73,7 @@ def _decode(content: bytes, name: str) -> tuple[str, tuple[Note, ...]]:
 
 def _toml_values(text: str, name: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(_PATH_VALUE.sub(_literal_backslashes, text))
+        return tomllib.loads(_PATH_VALUE.sub(_literal_backslashes, text), parse_float=_as_typed)
     except RecursionError:
         raise InputError("the brackets are nested too deeply.", where=name, hint="Remove them.") from None
     except ValueError as error:
@@ -89,6 +90,11 @@ def _toml_values(text: str, name: str) -> dict[str, Any]:
             where=f"{name}, line {number}",
             hint=hints[0] if hints else 'Each line is a [section], or key = "value", or a # comment.',
         ) from error
+
+
+def _as_typed(number: str) -> float | str:
+    """1.000 may be meant as a thousand. It stays text, for the key that takes it to judge."""
+    return number if like_thousands(number) else float(number)
 
 
 def _literal_backslashes(match: re.Match[str]) -> str:

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from surveyplan.errors import InputError
-from surveyplan.proportion import as_percent, parse_number, parse_proportion
+from surveyplan.proportion import as_percent, like_thousands, parse_number, parse_proportion
 
 MOST = 10**9
 
@@ -52,6 +52,17 @@ def _one_or_more(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _amount(value: object) -> float:
+    return parse_number(value, may_be_large=True)
+
+
+def _beyond_doubt(value: float | datetime.date) -> int | float | str:
+    """As `_amount` and `_limit` read it back."""
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return f"{value}0" if like_thousands(str(value)) else value
+
+
 def _limit(value: object) -> float | datetime.date:
     if isinstance(value, datetime.date):
         return datetime.date(value.year, value.month, value.day)
@@ -62,7 +73,7 @@ def _limit(value: object) -> float | datetime.date:
             raise InputError(
                 f'"{value}" is not a date in year-month-day order.', hint="Write it like 2026-03-31."
             ) from None
-    number = parse_number(value)
+    number = _amount(value)
     return int(number) if number.is_integer() else number
 
 
@@ -84,6 +95,7 @@ def _for_each_stratum(parse: Callable[[object], object]) -> PlainValidator:
 
 
 _PERCENT = PlainSerializer(as_percent)
+_BEYOND_DOUBT = PlainSerializer(_beyond_doubt, when_used="json")
 _ANY_SHARE = BeforeValidator(parse_proportion)
 _SMALL_SHARE = BeforeValidator(partial(parse_proportion, bare_one=False))
 
@@ -93,7 +105,8 @@ Prevalence = Annotated[float, _SMALL_SHARE, AfterValidator(_not(0)), _PERCENT]
 OpenShare = Annotated[float, _SMALL_SHARE, AfterValidator(_not(0, 1)), _PERCENT]
 Correlation = Annotated[float, _ANY_SHARE]
 Positive = Annotated[float, BeforeValidator(parse_number), Field(gt=0, le=1e12)]
-Money = Annotated[float, BeforeValidator(parse_number), Field(ge=0, le=1e12)]
+Amount = Annotated[float, BeforeValidator(_amount), Field(gt=0, le=1e12), _BEYOND_DOUBT]
+Money = Annotated[float, BeforeValidator(_amount), Field(ge=0, le=1e12), _BEYOND_DOUBT]
 Count = Annotated[int, BeforeValidator(_whole)]
 CountOrAll = Annotated[int | Literal["all"], BeforeValidator(_whole_or_all)]
 CountPerStratum = Annotated[int | dict[str, int], _for_each_stratum(_whole)]
@@ -101,5 +114,5 @@ Text = Annotated[str, BeforeValidator(_text)]
 Name = Annotated[str, BeforeValidator(_text), Field(min_length=1)]
 Names = Annotated[tuple[Name, ...], BeforeValidator(_one_or_more)]
 Texts = Annotated[tuple[Text, ...], BeforeValidator(_one_or_more)]
-Limit = Annotated[int | float | datetime.date, BeforeValidator(_limit)]
+Limit = Annotated[int | float | datetime.date, BeforeValidator(_limit), _BEYOND_DOUBT]
 Age = Annotated[str, BeforeValidator(_text), AfterValidator(_age)]

@@ -219,6 +219,8 @@ def _low_design_effect(solution: Solution, judge: Precision) -> Notes:
         effect = float(squares.sum() / even.sum())
     if effect > (1 + _MOST_EXTRA_VARIANCE) * max(judge.effect, 1):
         yield Note("design-effect-low", {"weights": effect, "effect": judge.effect})
+    elif effect > 1 + _MOST_EXTRA_VARIANCE and design.plan.objective and design.plan.objective.design_effect:
+        yield Note("design-effect-with-weights", {"weights": effect, "effect": judge.effect})
 
 
 def _herd_sensitivity(solution: Solution) -> Notes:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from surveyplan.names import fold
 from surveyplan.notes import Note
 from surveyplan.tables.categories import distinct
-from surveyplan.tables.model import Table, option
+from surveyplan.tables.model import Table
 from surveyplan.tables.problems import Problem, among, any_of, error_cells
 
 # English, Dutch, French and German. A month may be cut short to three letters or more.
@@ -100,7 +100,7 @@ def read_dates(
             subject,
             'is "{value}", in which either the day or the month may come first',
             "frame.dates",
-            f'Say which, "day-first" or "month-first": {option("dates", "day-first")}',
+            'Say which: dates = "day-first" or "month-first" under [frame] in a plan.',
         ),
         *errors,
     ]

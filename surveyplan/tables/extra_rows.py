@@ -16,6 +16,11 @@ _TOTAL = (
 )
 _LABEL = rf"(?i)^({_TOTAL})\b|\b({_TOTAL})\s*:?$"
 _SUM = r"(sum|som|somme|suma|ensemble|all|alle)\W*"  # these may be names too: the Somme is a department
+_ALL = r"(all|alle|tous|toutes) [^\d]+"
+_STATISTIC = (
+    r"(average|mean|median|gemiddelde?|mediaan|moyenne|m[eé]diane|mittelwert|durchschnitt"
+    r"|minimum|maximum|count|aantal|nombre|anzahl)\W*"
+)
 _LAST_ROWS = 12
 
 
@@ -67,7 +72,14 @@ def _is_total(body: Grid, index: int, row: Row, core: Sequence[int]) -> bool:
     first = next(cell for cell in row if cell)
     if re.fullmatch(rf"({_TOTAL})\W*", first, re.IGNORECASE) and _is_rare(body, row.index(first), first):
         return True
-    labelled = len(words) == 1 and words[0] == first and re.search(f"{_LABEL}|^{_SUM}$", fold(first))
+    alone = words == [first]
+    if (
+        alone
+        and re.fullmatch(_STATISTIC, first, re.IGNORECASE)
+        and any(cell for cell in row if cell != first)
+    ):
+        return _is_rare(body, row.index(first), first)
+    labelled = alone and re.search(f"{_LABEL}|^({_SUM}|{_ALL})$", fold(first))
     if labelled and not _is_rare(body, row.index(first), first):
         return False
     return bool(labelled or (not words and not row[core[0]])) and _adds_up(body, index, row)

@@ -97,6 +97,13 @@ def test_size_zero_stays_with_a_warning(build):
     assert (frame.sizes.tolist()[1], codes(frame.summary)) == (0, ["size-zero"])
 
 
+def test_a_totals_row_under_an_unknown_label_is_kept_with_a_warning(build):
+    herds = "id,size\n" + "".join(f"H{size},{size}\n" for size in range(1, 11))
+    (note,) = build(herds + "Flanders,55\n").summary.notes
+    assert (note.code, note.values) == ("size-like-total", {"herd": "Flanders", "size": 55})
+    assert not build(herds + "H11,54\n").summary.notes
+
+
 def test_fractional_sizes_are_told(build, tmp_path):
     (note,) = build("id,size\nA,0.4\nB,2.5\nC,3\n").summary.notes
     assert note.values == {"count": 2, "before": 5.9, "after": 7}

@@ -132,3 +132,31 @@ def test_a_preset_is_written_into_the_plan():
 def test_a_plan_survives_being_written_and_read(path):
     plan = load_plan(path)
     assert parse_plan(tomllib.loads(plan_toml(plan)), path.parent) == plan
+
+
+AMOUNTS = {
+    "limit": '[[frame.include]]\ncolumn = "size"\nmin = {}',
+    "band": '[strata]\nby = ["size"]\nbands = {{ size = [{}] }}',
+    "cost": "[costs]\nvisit = {}",
+}
+
+
+def plan_with_amount(tmp_path, key, typed):
+    text = '[frame]\nfile = "herds.csv"\n' + AMOUNTS[key].format(typed) + "\n[herds]\nn = 9\n"
+    (tmp_path / "plan.toml").write_text(text, encoding="utf-8")
+    return load_plan(tmp_path / "plan.toml")
+
+
+@pytest.mark.parametrize("typed", ["1.200", '"1.200"', '"1,200"'])
+@pytest.mark.parametrize("key", AMOUNTS)
+def test_an_amount_that_may_be_thousands_is_refused(tmp_path, key, typed):
+    with pytest.raises(InputError, match=r"Write 1200 for thousands, or 1\.2000 for decimals"):
+        plan_with_amount(tmp_path, key, typed)
+
+
+@pytest.mark.parametrize("key", AMOUNTS)
+def test_three_decimals_that_were_meant_survive_saving(tmp_path, key):
+    plan = plan_with_amount(tmp_path, key, "1.2340")
+    (tmp_path / "plan.toml").write_text(plan_toml(plan), encoding="utf-8")
+    assert "1.234" in repr(plan)
+    assert load_plan(tmp_path / "plan.toml") == plan

@@ -20,6 +20,10 @@ DOUBTFUL = {
         [10] * 900 + [200] * 100,
         {"objective": HERDS | {"kind": "animal-prevalence", "design_effect": 1.5}, "animals": TEN},
     ),
+    "design-effect-with-weights": (
+        [10] * 900 + [60] * 100,
+        {"objective": HERDS | {"kind": "animal-prevalence", "design_effect": 2.8}, "animals": TEN},
+    ),
 }
 
 

@@ -77,6 +77,8 @@ def test_empty_rows_and_columns(read):
         ([["Total", "4 herds", 428]], ["totals-row"]),
         ([["", "", 428]], ["totals-row"]),
         ([["Somme", "", 428]], ["totals-row"]),
+        ([["All herds", "", 428]], ["totals-row"]),
+        ([["Totaal", "", 428], ["Gemiddelde", "", 107], ["Maximum", "", 300]], ["totals-row"]),
         ([["Gesamt", "", 428], ["Source: agency"]], ["totals-row", "footnotes"]),
         ([[], ["(4 rows)"]], ["footnotes"]),
         ([["Printed on 31 January by the agency"]], ["footnotes"]),
@@ -99,6 +101,8 @@ def test_subtotals(read):
     "last",
     [
         ["Total Farms", "Namur", 9],
+        ["All Saints Farm", "", 9],
+        ["Mean", "Namur", 107],
         ["BE05", "Namur", 428],
         ["BE05", "", 428],
         ["BE05", "Somme", 428],

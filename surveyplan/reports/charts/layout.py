@@ -15,6 +15,7 @@ Measure = Callable[[str, float], float]  # the width of a text at a font size
 
 _BAR_COLOURS = (ACCENT, PALE, GREY, INK)
 _LINE_LOOKS = ((ACCENT, False), (GREY, True), (PALE, False), (ACCENT, True), (INK, False), (PALE, True))
+_LEAST_SHRINK = 0.7  # of a category's name, before it is cut
 _MIDDLE = 0.35 * TEXT_SIZE  # from the middle of a text down to its baseline
 
 
@@ -45,11 +46,14 @@ class _Layout:
         thick = min(26.0, 0.74 * step / max(1, count))
         widest = max((self._wide(category) for category in chart.categories), default=0)
         every = 1 if step > 40 else max(1, math.ceil((min(widest, 70) + 4) / step))
+        room = step * every - 6
+        shrink = max(_LEAST_SHRINK, min(1.0, room / max(widest, 1)))
         floor = y.place(0, self.bottom, self.top)
         for at, category in enumerate(chart.categories):
             middle = self.left + (at + 0.5) * step
             if at % every == 0:
-                yield Label(middle, self.bottom + 12, self._cut(category, step * every - 3), "centre")
+                name = self._cut(category, room / shrink + 1e-6)
+                yield Label(middle, self.bottom + 12, name, "centre", size=shrink * TEXT_SIZE)
             for place, (bars, colour) in enumerate(zip(chart.series, colours, strict=True)):
                 top = y.place(bars.values[at], self.bottom, self.top)
                 x = middle + (place - count / 2) * thick

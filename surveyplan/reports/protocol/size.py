@@ -142,11 +142,14 @@ def _reasons(writer: Writer) -> Iterator[str]:
     """What the usual formula leaves out of this design."""
     plan = writer.plan
     of_animals = plan.kind == "animal-prevalence" and not plan.one_population
-    if of_animals:
+    weighed = not (plan.objective and plan.objective.design_effect)  # a given effect stands for the weights
+    if of_animals and not weighed:
+        yield "small-herds"
+    elif of_animals:
         yield "pps-animals" if plan.herds.method == "pps" else "herd-sizes"
-    elif plan.herd_stage.method == "pps":
+    elif weighed and plan.herd_stage.method == "pps":
         yield "pps-herds"
-    if plan.areas:
+    if weighed and plan.areas:
         yield "area-sizes"
     if plan.strata and writer.sizes.steps_stratum is None:
         yield "strata"

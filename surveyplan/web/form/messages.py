@@ -9,8 +9,9 @@ from surveyplan.frame.screening import EXCLUDE_THEM
 
 _IN_A_FORM = (
     (re.escape(EXCLUDE_THEM), "choose “Leave them out and list them” under “Rows with problems”"),
-    (r"(\w+ = .*? under \[frame\] in a plan, or )?--(sheet|header-row|encoding|separator|decimal|dates) .*?"
+    (r"(\w+ = .*? under \[frame\] in a plan, or )?--(sheet|header-row|encoding|separator|decimal) .*?"
      r"( with a command|(?=\.$))", "see “How the file is read”"),
+    (r"dates = .*? under \[frame\] in a plan", "see “How the file is read”"),
     (r"\bset (decimal|encoding)\b", "say so under “How the file is read”"),
     (r"\b(name them|name the column( of results)?) with --\w+((,| or) --\w+)*", r"\1 under “Columns”"),
     (r'as in --\w+ ".*"', "under “Columns”"),
