@@ -77,9 +77,8 @@ def _as_json(row: Compared, warnings: list[str]) -> dict[str, object]:
 def _say_scenarios(row: Compared, words: Wording) -> None:
     simulation = row.simulation
     amounts = [(row.herds, "herds"), (row.animals, "animals"), (row.cost, row.currency)]
-    say(
-        f"Design:  {', '.join(f'{n:,.0f} {unit}' for n, unit in amounts if n is not None)} in an average draw"
-    )
+    listed = ", ".join(f"{n:,.0f} {unit}" for n, unit in amounts if n is not None)
+    say(f"Design:  {listed} in an average draw")
     say(f"Promise: {_promise(simulation, words)} in {words.percent(simulation.promised)} of surveys")
     say()
     _say_filled(

@@ -100,7 +100,7 @@ def read_dates(
             subject,
             'is "{value}", in which either the day or the month may come first',
             "frame.dates",
-            'Say which: dates = "day-first" or "month-first" under [frame] in a plan.',
+            'Say which: dates = "day-first" or "month-first" under [frame] in a plan',
         ),
         *errors,
     ]

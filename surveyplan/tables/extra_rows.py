@@ -73,11 +73,7 @@ def _is_total(body: Grid, index: int, row: Row, core: Sequence[int]) -> bool:
     if re.fullmatch(rf"({_TOTAL})\W*", first, re.IGNORECASE) and _is_rare(body, row.index(first), first):
         return True
     alone = words == [first]
-    if (
-        alone
-        and re.fullmatch(_STATISTIC, first, re.IGNORECASE)
-        and any(cell for cell in row if cell != first)
-    ):
+    if alone and re.fullmatch(_STATISTIC, first, re.IGNORECASE) and sum(map(bool, row)) > 1:
         return _is_rare(body, row.index(first), first)
     labelled = alone and re.search(f"{_LABEL}|^({_SUM}|{_ALL})$", fold(first))
     if labelled and not _is_rare(body, row.index(first), first):
