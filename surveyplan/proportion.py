@@ -58,6 +58,17 @@ def parse_proportion(value: object, *, bare_one: bool = True) -> float:
     return float(share)
 
 
+def check_margin(share: float) -> float:
+    """An absolute precision of 0.5 is most likely meant as half a percentage point."""
+    if share >= 0.5:
+        raise InputError(
+            f"a precision of ±{as_percent(share)} would tell nothing.",
+            hint=f'For {share:g} percentage points, write "{share:g}%".',
+            key="precision",
+        )
+    return share
+
+
 def as_percent(share: float) -> str:
     """Write a proportion so that `parse_proportion` reads it back exactly.
 

@@ -18,7 +18,7 @@ from surveyplan.analysis.variance import (
 )
 from surveyplan.analysis.weights import Realised
 from surveyplan.sizing.basics import Floats, Ints
-from surveyplan.sizing.diagnostics import apparent_prevalence, true_prevalence, youden
+from surveyplan.sizing.diagnostics import apparent_prevalence, true_prevalence, widened_limits, youden
 from surveyplan.sizing.inclusion import sum_by
 
 _NOISE = 1e-12
@@ -113,9 +113,7 @@ def _corrected(
     lower, upper = (
         true_prevalence(end, sensitivity, specificity) for end in wider.interval(share, confidence)
     )
-    # Results beyond what the test can give speak against its figures. They do not make the estimate sure.
-    lower = min(lower, true_prevalence(1 - wider.unseen(confidence), 1, specificity))
-    upper = max(upper, true_prevalence(wider.unseen(confidence), sensitivity, 1))
+    lower, upper = widened_limits(lower, upper, wider.unseen(confidence), sensitivity, specificity)
     estimate, lower, upper = (min(max(value, 0.0), 1.0) for value in (raw, lower, upper))
     se = None if variance is None else math.sqrt(variance + errors * share * (1 - share)) / power
     return Corrected(estimate, se, lower, upper, sensitivity, specificity, abs(raw - estimate) > 1e-9)

@@ -28,7 +28,11 @@ _EXPECTED = Input(
     "expected", "proportion", "Expected prevalence", "If you have no idea, 50% is the safest.", example="50%"
 )
 _PRECISION = Input(
-    "precision", "proportion", "Precision", "Half the interval's width, in percentage points.", example="10%"
+    "precision",
+    "proportion",
+    "Precision",
+    "Half the interval's width: 5% is ±5 percentage points.",
+    example="10%",
 )
 _ICC = Input(
     "icc", "proportion", "Intracluster correlation", "With the cluster size.", section=MORE, bare_one=True

@@ -92,7 +92,7 @@ def _show(estimates: "Estimates", plan: "Plan") -> None:
         f"({response.reserves_sampled:,} from the reserves), {response.not_sampled:,} not sampled.\n"
     )
     if estimates.freedom:
-        say("{}. {}\n".format(*verdict(wording, plan, estimates.freedom)))
+        say("{}. {}\n".format(*verdict(wording, plan, estimates.freedom, estimates.notes)))
     lines = list(lines_of(estimates))
     header = ["", *line_header(wording, estimates.confidence)]
     say_table(header, ([line.name(wording), *line_cells(wording, line)] for line in lines))

@@ -15,7 +15,7 @@ from surveyplan.epi.estimates import (
 from surveyplan.errors import InputError
 from surveyplan.notes import Note
 from surveyplan.sizing.basics import check_count
-from surveyplan.sizing.diagnostics import check_test, true_prevalence
+from surveyplan.sizing.diagnostics import check_test, true_prevalence, widened_limits
 from surveyplan.sizing.limits import exact_limits
 
 
@@ -81,10 +81,10 @@ def prevalence(
     if sensitivity < 1 or specificity < 1:
         apparent = (positive / tested, *exact_limits(positive, tested, confidence))
         found = [true_prevalence(share, sensitivity, specificity) for share in apparent]
-        estimate, lower, upper = (min(1.0, max(0.0, share)) for share in found)
+        unseen = exact_limits(0, tested, confidence)[1]
+        limits = widened_limits(found[1], found[2], unseen, sensitivity, specificity)
+        estimate, lower, upper = (min(1.0, max(0.0, share)) for share in (found[0], *limits))
         true = Estimate(estimate, lower, upper, "Rogan-Gladen, exact")
-        if lower == upper:
-            true = Estimate(estimate, None, None, true.method)
         if not -1e-12 <= found[0] <= 1 + 1e-12:
             notes.append(Note("true-prevalence-outside", {"share": found[0]}))
         elif [lower, upper] != found[1:]:

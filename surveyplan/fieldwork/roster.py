@@ -130,7 +130,9 @@ class Replay:
             return self._listed[herd_id]
         alike = [herd for name, herd in self._listed.items() if fold(name) == fold(herd_id)]
         if len(alike) != 1:
-            raise _refusal(f'"{herd_id}" was not drawn in this run.', did_you_mean(herd_id, self._listed))
+            nearest = did_you_mean(herd_id, (herd.id for herd in self.roster().herds))
+            hint = nearest if nearest.endswith("?") else "Copy the id from the vet's list."
+            raise _refusal(f'"{herd_id}" was not drawn in this run.', hint)
         return alike[0]
 
 

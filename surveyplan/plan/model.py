@@ -15,6 +15,7 @@ from surveyplan.plan.values import (
     CountOrAll,
     CountPerStratum,
     Limit,
+    Margin,
     Money,
     Name,
     Names,
@@ -107,7 +108,7 @@ class ObjectiveSection(Section):
     kind: Literal["herd-prevalence", "animal-prevalence", "freedom"]
     preset: Name | None = None
     expected: OpenShare | None = None
-    precision: OpenShare | None = None
+    precision: Margin | None = None
     relative_precision: OpenShare | None = None
     confidence: OpenShare = 0.95
     per: Literal["survey", "stratum"] = "survey"

@@ -9,7 +9,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from surveyplan.errors import InputError
-from surveyplan.proportion import as_percent, like_thousands, parse_number, parse_proportion
+from surveyplan.proportion import as_percent, check_margin, like_thousands, parse_number, parse_proportion
 
 MOST = 10**9
 
@@ -103,6 +103,7 @@ Share = Annotated[float, _ANY_SHARE, _PERCENT]
 PositiveShare = Annotated[float, _ANY_SHARE, AfterValidator(_not(0)), _PERCENT]
 Prevalence = Annotated[float, _SMALL_SHARE, AfterValidator(_not(0)), _PERCENT]
 OpenShare = Annotated[float, _SMALL_SHARE, AfterValidator(_not(0, 1)), _PERCENT]
+Margin = Annotated[OpenShare, AfterValidator(check_margin)]
 Correlation = Annotated[float, _ANY_SHARE]
 Positive = Annotated[float, BeforeValidator(parse_number), Field(gt=0, le=1e12)]
 Amount = Annotated[float, BeforeValidator(_amount), Field(gt=0, le=1e12), _BEYOND_DOUBT]

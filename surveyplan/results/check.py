@@ -3,6 +3,7 @@
 from typing import get_args
 
 from surveyplan.errors import InputError
+from surveyplan.excerpts import first_few_quoted
 from surveyplan.notes import Note
 from surveyplan.results.columns import ResultColumns, find_layout
 from surveyplan.results.keys import Keys
@@ -34,7 +35,11 @@ def checked_results(
         )
     if layout.other_results:
         others = ", ".join(f'"{header}"' for header in layout.other_results)
-        rows.notes.append(Note("results-other-columns", {"column": layout.result, "others": others}))
+        rows.notes.append(
+            Note("results-other-columns", {"column": layout.result or layout.positive, "others": others})
+        )
+    if layout.result and layout.unread and not layout.animal and not survey.plan.one_population:
+        rows.notes.append(Note("results-no-animal", {"others": first_few_quoted(layout.unread)}))
     if any(header != role for role, header in layout.read.items()):
         read = ", ".join(f'{role} = "{header}"' for role, header in layout.read.items())
         rows.notes.append(Note("results-columns", {"columns": read}, warning=False))

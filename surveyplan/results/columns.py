@@ -27,7 +27,10 @@ _NAMES = {
     ),
     "positive": (r"n?(sero)?pos(itives?|itief|itieven?|itifs?|itiv)?|reactors|reagenten",),
     "negative": (r"n?(sero)?neg(atives?|atief|atieven?|atifs?|ativ)?",),
-    "doubtful": (r"doubtful|inconclusive|suspect|twijfelachtige?|dubieus|douteux|fraglich",),
+    "doubtful": (
+        r"doubtfuls?|inconclusives?|suspects?|equivocal|twijfel(achtige?)?|dubieu(s|ze)|verdachte?|ni"
+        r"|niet interpreteerba(ar|re)|douteu(x|ses?)|(in|non )interpretables?|fraglich",
+    ),
     "present": (r"presents?|presentes|aanwezige?|anwesend|vorhanden",),
     "reason": (r"(reason|reden|raison|motif|grund)( .*)?",),
     "result": (
@@ -65,6 +68,7 @@ class Layout(ResultColumns):
     doubtful: str | None = None
     other_animal: tuple[str, ...] = ()  # more columns that may tell animals apart
     other_results: tuple[str, ...] = ()  # columns with results that are not read
+    unread: tuple[str, ...] = ()  # all columns that are not, but for the register's own
 
     @property
     def read(self) -> dict[str, str]:
@@ -89,7 +93,8 @@ def find_layout(table: Table, survey: Survey, keys: Keys, given: ResultColumns) 
         result = finder.result(positive, tested)
         tested = positive = negative = doubtful = None
     herd, animals = finder.keys(keys, per_animal=result is not None)
-    others = tuple(header for header in finder.with_results() if result and header != result)
+    unread = [header for header in finder.unread() if header not in (herd, *animals)]
+    others = tuple(h for h in unread if h in finder.with_results() or (not result and _names_results(h)))
     animal = animals[0] if animals else None
     return Layout(
         herd,
@@ -103,6 +108,7 @@ def find_layout(table: Table, survey: Survey, keys: Keys, given: ResultColumns) 
         doubtful,
         tuple(animals[1:]),
         others,
+        tuple(unread),
     )
 
 
@@ -150,6 +156,9 @@ class _Finder:
             return verdict_of(text, words_only=True) in (Verdict.POSITIVE, Verdict.NEGATIVE)
 
         return [header for header in self._own(self.free) if self._share(header, is_word) >= 0.5]
+
+    def unread(self) -> list[str]:
+        return self._own(self.free)
 
     def keys(self, keys: Keys, *, per_animal: bool) -> tuple[str | None, list[str]]:
         """The herd's column, and those of tubes and animals. One of the two is there."""
@@ -226,6 +235,15 @@ class _Finder:
             )
         self.free = [header for header in self.free if header not in found]
         return found[0]
+
+
+def _names_results(header: str) -> bool:
+    """
+    >>> _names_results("positive gE"), _names_results("% positive"), _names_results("Postcode")
+    (True, False, False)
+    """
+    words = re.findall(r"[^\W_]+", header)
+    return "%" not in header and any(_called(role, words) for role in ("positive", "doubtful"))
 
 
 def _called(role: str, headers: Sequence[str]) -> list[str]:

@@ -33,6 +33,8 @@ def read_per_animal(rows: Rows, rule: DoubtfulRule) -> dict[str, HerdResult]:
         ]
         rows.tell("results-none", lost, warning=False)
     reasons, herds = rows.texts(rows.layout.reason), {}
+    explained = zip(verdicts, reasons, strict=True)
+    rows.tell("results-with-reason", [each is not Verdict.NONE and bool(why) for each, why in explained])
     for herd, own in places.items():
         count = Counter(verdicts[at] for at in own)
         positive = count[Verdict.POSITIVE] + count[Verdict.DOUBTFUL] * (rule == "positive")

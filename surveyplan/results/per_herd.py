@@ -50,6 +50,7 @@ def read_per_herd(rows: Rows, rule: DoubtfulRule) -> dict[str, HerdResult]:
     tested = np.nan_to_num(tested) - doubtful * (rule == "exclude")
     positive = np.nan_to_num(positive) + doubtful * (rule == "positive")
     reasons = rows.texts(layout.reason)
+    rows.tell("results-with-reason", (tested > 0) & np.array(list(map(bool, reasons))))
     return {
         herd: HerdResult(
             int(rows.table.rows[at]),

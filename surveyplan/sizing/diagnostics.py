@@ -49,3 +49,16 @@ def corrected_variance(
     """The variance of one unit's corrected result; p(1−p) for a perfect test."""
     apparent = apparent_prevalence(prevalence, sensitivity, specificity)
     return apparent * (1 - apparent) / youden(sensitivity, specificity) ** 2
+
+
+def widened_limits(
+    lower: float, upper: float, unseen: float, sensitivity: float, specificity: float
+) -> tuple[float, float]:
+    """Limits of a true prevalence. `unseen` is the upper limit of a sample like this with no positive.
+
+    Results beyond what the test can give speak against its figures. They do not make the estimate sure.
+    """
+    return (
+        min(lower, true_prevalence(1 - unseen, 1, specificity)),
+        max(upper, true_prevalence(unseen, sensitivity, 1)),
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from surveyplan.errors import InputError
 from surveyplan.notes import Note, Step
+from surveyplan.proportion import check_margin
 from surveyplan.sizing.basics import check_count, check_share, round_up, z_value
 from surveyplan.sizing.diagnostics import apparent_prevalence, check_test, corrected_variance
 
@@ -68,7 +69,7 @@ def prevalence_size(
     """
     _check(expected, precision, confidence, population, design_effect, response, pool_size)
     check_test(sensitivity, specificity)
-    margin = precision * expected if relative else precision
+    margin = precision * expected if relative else check_margin(precision)
     steps = [Step("relative", {"relative": precision, "p": expected, "margin": margin})] if relative else []
     n = base = _base_size(expected, margin, z_value(confidence), sensitivity, specificity, pool_size, steps)
     n = allow_for_clustering(n, design_effect, steps)

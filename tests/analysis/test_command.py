@@ -185,6 +185,18 @@ REPORTS = {
 }
 
 
+def test_freedom_is_provisional_while_doubtful_results_are_left_out(tmp_path, cli):
+    objective = {"kind": "freedom", "herd_prevalence": "30%"}
+    animals = {"rule": "detect", "prevalence": "30%"}
+    plan = plan_for(tmp_path, register(), objective=objective, animals=animals, herds={"n": 30})
+    herds = run(plan, tmp_path / "run").survey.sample.herds
+    lines = [f"{herd.id},{herd.animals},0,{int(herd is herds[0])}" for herd in herds]
+    (tmp_path / "lab.csv").write_text("\n".join(["id,tested,positive,doubtful", *lines]), encoding="utf-8")
+    command = ("analyse", tmp_path / "run", tmp_path / "lab.csv")
+    assert "Freedom is provisionally shown" in cli(*command).stdout
+    assert "Freedom is shown" in cli(*command, "--doubtful", "negative").stdout
+
+
 @pytest.mark.parametrize("language", ["en", "nl", "fr"])
 @pytest.mark.parametrize("name", REPORTS)
 def test_reports_in_each_language(tmp_path, name, language):

@@ -117,6 +117,26 @@ def test_doubtful_results_follow_the_stated_rule(read, text, rule, expected):
     assert f"results-doubtful-{rule}" in codes(results)
 
 
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("id,tested,positive,Suspects|00017,3,0,1|00230,2,0,0", "results-doubtful-exclude"),
+        ("id,tested,positive,positive gE|00017,3,0,1|00230,2,0,0", "results-other-columns"),
+        ("id,tested,positive,result|00017,3,0,pos|00230,2,0,neg", "results-other-columns"),
+        ("id,tested,positive,reason|00017,3,0,refused|00230,2,0,", "results-with-reason"),
+        ("id,result,reason|00017,neg,refused|00017,neg,|00017,neg,", "results-with-reason"),
+        ("id,Lab no,Test,result|00017,L1,gB,neg|00017,L1,gE,neg|00017,L2,gB,neg", "results-no-animal"),
+    ],
+)
+def test_what_could_hide_a_positive_or_swell_the_sample_is_warned_of(read, text, code):
+    assert [note.code for note in read(text).notes if note.warning] == [code]
+
+
+def test_ordinary_further_columns_bring_no_warning(read):
+    text = "id,tested,positive,% positive,Postcode,reason|00017,3,1,33,8000,|00230,,,,9000,refused"
+    assert not any(note.warning for note in read(text).notes)
+
+
 def test_columns_can_be_named(read):
     assert counts(read("a,b,c,d|00017,5,3,1", id="a", tested="c", positive="d")) == {"00017": (3, 1)}
     two_tests = read("id,ELISA,PCR|00017,pos,neg|00017,neg,neg", result="pcr")

@@ -70,6 +70,12 @@ def test_kappa_claims_no_certainty():
     assert codes(epi.agreement([[9, 1], [0, 4]])) == {"kappa-cut"}
 
 
+def test_no_positives_from_an_imperfect_test_still_have_an_upper_limit():
+    true = epi.prevalence(0, 100, sensitivity=0.9, specificity=0.95).true_prevalence
+    # At this prevalence, 100 tests would show no true positive in 2.5% of samples.
+    assert (true.lower, (1 - 0.9 * true.upper) ** 100) == (0, pytest.approx(0.025))
+
+
 def test_true_prevalence_below_zero_is_told():
     found = epi.prevalence(2, 100, sensitivity=0.9, specificity=0.95)
     assert found.true_prevalence.estimate == 0

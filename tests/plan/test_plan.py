@@ -160,3 +160,10 @@ def test_three_decimals_that_were_meant_survive_saving(tmp_path, key):
     (tmp_path / "plan.toml").write_text(plan_toml(plan), encoding="utf-8")
     assert "1.234" in repr(plan)
     assert load_plan(tmp_path / "plan.toml") == plan
+
+
+def test_a_precision_of_a_half_is_taken_for_a_slip(cli):
+    with pytest.raises(InputError, match=r'write "0\.5%"'):
+        parse_plan({"frame": FRAME, "objective": HERD | {"precision": "0,5"}})
+    refused = cli("size", "prevalence", "--expected", "5%", "--precision", "0,5", code=2)
+    assert 'write "0.5%"' in refused.stderr

@@ -11,7 +11,7 @@ import pytest
 
 from surveyplan.tables.read import read_table
 from surveyplan.web import registers
-from tests.builders import skewed_herds
+from tests.builders import herds, skewed_herds, write_csv
 from tests.web.driving import SMALL_PLAN, User, register_in, upload
 
 
@@ -161,6 +161,18 @@ def test_a_refusal_calls_up_the_first_reserve_and_can_be_undone(user, run):
     assert f"{reserve} takes its place" in user.post(page.path, id=herd, reason="ill").text
     assert "Dropped out 1" in User(user.workspace).get(page.path).text
     assert "Dropped out 0" in user.post(page.path, undo=herd).text
+
+
+def test_only_the_vets_files_are_offered_for_sending_out(user, register, tmp_path, cli):
+    write_csv(register, herds([9] * 60, vet=["Ann", "Bo"] * 30))
+    plan = SMALL_PLAN.replace("[objective]", 'vet = "vet"\n[objective]')
+    (tmp_path / "plan.toml").write_text(plan, encoding="utf-8")
+    cli("run", tmp_path / "plan.toml", "--out", user.workspace / "vets")
+    told = user.post("/refusals/vets", id=listed(user, "vets")[0]["id"], reason="ill").text
+    assert "-labels.pdf" in told and "overview" not in told
+    archive = zipfile.ZipFile(io.BytesIO(user.client.get("/download/vets?lists=1").data))
+    files = {f"field/{vet}{kind}" for vet in ("Ann", "Bo") for kind in (".pdf", ".xlsx", "-labels.pdf")}
+    assert set(archive.namelist()) == files
 
 
 def test_results_give_estimates_that_outlive_a_restart(user, run):

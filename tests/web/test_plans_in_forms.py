@@ -162,6 +162,21 @@ def test_no_run_of_choices_sends_a_key_that_the_design_would_ignore(register):
     assert valid > 25  # without herd sizes, most rules for the animals are rightly refused
 
 
+def test_the_rule_for_the_animals_comes_back_with_its_objective():
+    guess = GUESSES["herds"]
+
+    def rule_after(*changes):
+        draft = fresh(guess)
+        for key, value in changes:
+            draft = answered(draft, {key: [value]}, guess)
+        return parse_plan(draft.values()).animals.rule
+
+    there, back = ("objective.kind", "animal-prevalence"), ("objective.kind", "herd-prevalence")
+    assert (rule_after(there), rule_after(there, back)) == ("fixed", "detect")
+    assert rule_after(there, ("animals.rule", "all"), back) == "all"
+    assert rule_after(("animals.rule", "fixed"), there, back) == "fixed"
+
+
 def test_answers_come_back_with_their_design():
     guess = GUESSES["herds"]
     draft = answered(fresh(guess), {"design": ["multistage"]}, guess)

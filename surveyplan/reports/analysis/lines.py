@@ -1,9 +1,10 @@
 """What the report, the workbook and the terminal all show: the estimates as lines, and the verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from surveyplan.analysis.estimates import Estimate, Findings, Freedom, Prevalence
+from surveyplan.notes import Note
 from surveyplan.plan.model import Plan
 from surveyplan.sizing.detection import reaches
 from surveyplan.wording import Wording
@@ -67,7 +68,7 @@ def reached(wording: Wording, freedom: Freedom) -> str:
     return wording.percent(min(freedom.sensitivity, most), 1)
 
 
-def verdict(wording: Wording, plan: Plan, freedom: Freedom) -> tuple[str, str]:
+def verdict(wording: Wording, plan: Plan, freedom: Freedom, notes: Iterable[Note]) -> tuple[str, str]:
     """Whether freedom is shown, and why."""
     unit = unit_of(plan)
     sentences = [
@@ -93,4 +94,8 @@ def verdict(wording: Wording, plan: Plan, freedom: Freedom) -> tuple[str, str]:
         )
     elif freedom.positive:
         sentences.append(wording("analysis.freedom.no-false"))
-    return wording(f"analysis.freedom.{'shown' if freedom.shown else 'not-shown'}"), " ".join(sentences)
+    title = "shown" if freedom.shown else "not-shown"
+    if freedom.shown and (left := next((n for n in notes if n.code == "results-doubtful-exclude"), None)):
+        title = "provisional"
+        sentences.append(wording("analysis.freedom.doubtful", count=left.values["count"]))
+    return wording(f"analysis.freedom.{title}"), " ".join(sentences)

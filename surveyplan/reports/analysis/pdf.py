@@ -81,7 +81,7 @@ class _Report:
             ]
         document.key_figures(figures)
         if freedom:
-            title, text = verdict(wording, plan, freedom)
+            title, text = verdict(wording, plan, freedom, estimates.notes)
             document.callout(text, title=title)
         if warnings := [wording.note(note) for note in estimates.notes if note.warning]:
             document.heading(self._say("heading.warnings"), 1)

@@ -152,7 +152,7 @@ class _Layout:
             x += width
 
     def _legend_room(self, count: int) -> float:
-        return max(20.0, self.width * 0.6 / max(1, count) - 28)
+        return max(20.0, self.width * 0.75 / max(1, count) - 28)
 
     def _beside(
         self, anchors: Sequence[tuple[float, float]], text: str, taken: list[tuple[float, float]], bold: bool

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from pathlib import PurePosixPath
 
 from surveyplan.names import fold
 
@@ -45,3 +46,8 @@ def _safe(name: str) -> str:
 def _key(stem: str) -> str:
     # Windows compares capitals, in which the Turkish ı is an i.
     return fold(stem.upper())
+
+
+def is_for_vets(name: str) -> bool:
+    """Whether a file of the field pack may be sent out. The overview names the reserves."""
+    return PurePosixPath(name).stem != OVERVIEW

@@ -112,12 +112,13 @@ class Document(Flow):
 
     def bullets(self, items: Sequence[str], style: Style = BODY, *, numbered: bool = False) -> None:
         self.need(min(len(items), 3) * (style.leading + 2.5))
+        indent = _INDENT + 5 * (numbered and len(items) > 9)
         for number, item in enumerate(items, 1):
-            lines = self.wrap(item, style, self.width - _INDENT)
+            lines = self.wrap(item, style, self.width - indent)
             self.need((len(lines) if len(lines) < 4 else 2) * style.leading)
             mark = f"{number}." if numbered else "•"
             self.page.text(self.left + 1, self.y + style.baseline, mark, replace(style, colour=ACCENT))
-            self._lines(lines, style, _INDENT)
+            self._lines(lines, style, indent)
             self.y += 2.5
         self.y += _GAP - 2.5
 

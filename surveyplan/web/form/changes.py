@@ -12,6 +12,9 @@ from surveyplan.web.form.answers import AREAS, NONE, RULES, Answers, Typed
 from surveyplan.web.form.draft import Draft
 from surveyplan.web.form.register_fields import CONDITIONS
 
+# No question: the rule that an animal prevalence displaced, which comes back with another objective.
+_RULE_SET_ASIDE = "rule_set_aside"
+
 
 def answered(draft: Draft, sent: Mapping[str, list[str]], guess: Guess | None) -> Draft:
     """Take over what a form sent. Questions that it did not hold stay as they were."""
@@ -92,7 +95,11 @@ def _consequences(old: Answers, new: Answers) -> dict[str, Typed]:
         changes["animals.rule"] = NONE
     newly_animals = new.kind == "animal-prevalence" and old.kind != new.kind
     if newly_animals and new["animals.rule"] == old["animals.rule"] in ("detect", NONE):
-        changes["animals.rule"] = "fixed"
+        changes |= {"animals.rule": "fixed", _RULE_SET_ASIDE: old["animals.rule"]}
+    elif new["animals.rule"] != old["animals.rule"]:
+        changes[_RULE_SET_ASIDE] = ""
+    elif new.kind != "animal-prevalence" and new[_RULE_SET_ASIDE]:
+        changes |= {"animals.rule": new[_RULE_SET_ASIDE], _RULE_SET_ASIDE: ""}
     first = f"{AREAS}.0.method"
     if old.has_areas and new.has_areas and old.whole_areas != new.whole_areas and old[first] == new[first]:
         changes[first] = "" if new.whole_areas else "pps"

@@ -40,7 +40,7 @@ OBJECTIVE = (
     Field(
         "objective.precision",
         "Precision",
-        "Plus or minus, in percentage points.",
+        "Plus or minus. Write 5% for five percentage points.",
         suggest="5%",
         when=lambda a: a.estimates,
     ),

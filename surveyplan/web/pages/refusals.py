@@ -4,6 +4,7 @@ from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from surveyplan.errors import InputError
+from surveyplan.reports.field.file_names import is_for_vets
 from surveyplan.runs.replacements import Change, replace_herd, undo_replacement
 from surveyplan.web.form.controls import Control
 from surveyplan.web.form.messages import Message, messages_of
@@ -59,6 +60,8 @@ def _outcome(change: Change, run: str) -> Notice:
     else:
         told = f"{event.herd} drops out. " + (f"{event.reserve} takes its place." if event.reserve else "")
     links = tuple(
-        (name.split("/")[-1], url_for("sample.download", run=run, file=name)) for name in change.written
+        (name.split("/")[-1], url_for("sample.download", run=run, file=name))
+        for name in change.written
+        if is_for_vets(name)
     )
     return Notice(f"{told} Send these out again:" if links else told, links=links)

@@ -13,9 +13,10 @@ from surveyplan.fieldwork.vets import cell_reader
 from surveyplan.names import fold
 from surveyplan.notes import Progress
 from surveyplan.plan.files import plan_toml
+from surveyplan.reports.field.file_names import is_for_vets
 from surveyplan.reports.protocol.summary import design_name, summary
 from surveyplan.reports.protocol.tally import tallies
-from surveyplan.runs.folder import open_run
+from surveyplan.runs.folder import FIELD, open_run
 from surveyplan.runs.staging import files_in
 from surveyplan.runs.verify import verify
 from surveyplan.selection.sample import DrawnHerd
@@ -68,20 +69,24 @@ def show(run: str) -> ResponseReturnValue:
 
 @page.get("/download/<path:run>")
 def download(run: str) -> ResponseReturnValue:
-    """One of the run's files, or all of them as a zip."""
+    """One of the run's files, or as a zip all of them, or the vets' lists alone."""
     folder, name = state().workspace.run(run), request.args.get("file")
     files = _files(folder)
     if name is None:
+        stem, only_lists = run.replace("/", "-"), "lists" in request.args
+        if only_lists:
+            stem += "-lists"
+            files = [each for each in files if each.startswith(f"{FIELD}/") and is_for_vets(each)]
         packed = io.BytesIO()
         with zipfile.ZipFile(
             packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
         ) as archive:
             for each in files:
                 archive.write(folder / each, each)
-            if PLAN not in files:
+            if not only_lists and PLAN not in files:
                 archive.writestr(PLAN, _plan(folder))
         packed.seek(0)
-        return send_file(packed, as_attachment=True, download_name=safe_name(f"{run.replace('/', '-')}.zip"))
+        return send_file(packed, as_attachment=True, download_name=safe_name(f"{stem}.zip"))
     if name == PLAN:
         return send_file(
             io.BytesIO(_plan(folder)), "application/toml", as_attachment=True, download_name=PLAN
