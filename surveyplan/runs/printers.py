@@ -1,4 +1,4 @@
-"""Printers write a run's protocol and field pack: in this process, or beside it in a second one.
+"""Printers write a run's PDFs: in this process, or beside it in a second one.
 
 Loading the PDF library and the fonts, and laying out the pages, is a third of a small run. Threads
 cannot share that work, since it is all Python.
@@ -32,11 +32,13 @@ class PrintJob:
     field: Path
 
     def write(self, progress: Progress) -> list[Note]:
-        from surveyplan.reports.field.pack import write_field_pack
+        from surveyplan.reports.field.lists import field_lists
+        from surveyplan.reports.field.pdfs import write_field_pdfs
         from surveyplan.reports.protocol.document import write_protocol
 
         notes = write_protocol(self.survey, self.protocol)
-        return [*notes, *write_field_pack(self.survey, self.roster, self.field, progress)]
+        lists = field_lists(self.survey, self.roster)
+        return [*notes, *lists.notes, *write_field_pdfs(lists, self.field, progress)]
 
 
 # A printer takes a job, and yields the function that finishes it. Once it is left, it writes no more.
@@ -104,7 +106,7 @@ def _serve(line: "Connection") -> None:
 
 def _get_ready() -> None:
     gc.set_threshold(200_000)  # as the command line does
-    import_module("surveyplan.reports.field.pack")
+    import_module("surveyplan.reports.field.pdfs")
     import_module("surveyplan.reports.protocol.document")
     from surveyplan.reports.pdf.stationery import stationery_for
     from surveyplan.wording import load_wording

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from surveyplan.fieldwork.roster import Roster
 from surveyplan.frame.model import Frame
 from surveyplan.frame.read import read_frame
 from surveyplan.notes import Note, Progress, no_progress
@@ -75,8 +76,9 @@ def run_with(
     frame = read_frame(plan) if frame is None else frame
     survey = decide(plan, frame, progress)
     with staged(folder, earlier.files) as new:
-        with printer(PrintJob(survey, read_roster(folder, survey), new / PROTOCOL, new / FIELD)) as finish:
-            _write_tables(survey, frame, new, earlier.results_name)
+        roster = read_roster(folder, survey)
+        with printer(PrintJob(survey, roster, new / PROTOCOL, new / FIELD)) as finish:
+            _write_tables(survey, frame, roster, new, earlier.results_name, progress)
             notes = [*survey.notes, *finish(progress)]
         files = {name: sha256_of(new / name) for name in files_in(new)}
         (new / RECORD).write_bytes(record_bytes(Record(survey, files, _plan_folders(plan, folder))))
@@ -84,8 +86,12 @@ def run_with(
     return Run(survey, folder, (*files, RECORD), tuple({repr(note): note for note in notes}.values()))
 
 
-def _write_tables(survey: Survey, frame: Frame, folder: Path, results_name: str) -> None:
+def _write_tables(
+    survey: Survey, frame: Frame, roster: Roster, folder: Path, results_name: str, progress: Progress
+) -> None:
     # Loaded only now, while the printer is at work.
+    from surveyplan.reports.field.lists import field_lists
+    from surveyplan.reports.field.workbooks import write_field_workbooks
     from surveyplan.reports.results_workbook import write_results_workbook
     from surveyplan.reports.sample_workbook import write_sample_workbook
 
@@ -95,6 +101,7 @@ def _write_tables(survey: Survey, frame: Frame, folder: Path, results_name: str)
     header, animals = ear_tag_table(survey)
     if animals:
         (folder / ANIMALS_CSV).write_bytes(csv_bytes(header, animals))
+    write_field_workbooks(field_lists(survey, roster), folder / FIELD, progress)
 
 
 def _plan_folders(plan: Plan, folder: Path) -> tuple[str, ...]:

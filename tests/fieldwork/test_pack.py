@@ -4,7 +4,9 @@ import pytest
 
 from surveyplan.fieldwork.tubes import tube_codes
 from surveyplan.reports.field.file_names import file_stems
-from surveyplan.reports.field.pack import write_field_pack
+from surveyplan.reports.field.lists import field_lists
+from surveyplan.reports.field.pdfs import write_field_pdfs
+from surveyplan.reports.field.workbooks import write_field_workbooks
 from surveyplan.wording import load_wording
 from tests.builders import herds, survey_for
 from tests.fieldwork.reading import all_text, barcodes, pdf_pages, pdf_text, tabs
@@ -22,7 +24,9 @@ TAGGED = {
 
 def pack(folder, columns=None, **sections):
     survey = survey_for(folder, columns, **sections)
-    notes = write_field_pack(survey, roster_of(survey), folder / "field")
+    lists = field_lists(survey, roster_of(survey))
+    write_field_workbooks(lists, folder / "field")
+    notes = lists.notes + write_field_pdfs(lists, folder / "field")
     return survey, folder / "field", {note.code: note for note in notes}
 
 

@@ -30,7 +30,7 @@ def test_it_writes_the_same_pages_and_passes_on_progress_and_warnings(plan_file,
     assert pdfs(there.folder) == pdfs(here.folder)
     assert (there.files, there.notes) == (here.files, here.notes)
     assert any("U+732A" in warning for warning in there.warnings)
-    assert advances[-1] == ("Writing the field pack", 12, 12)
+    assert advances[-1] == ("Writing the field PDFs", 12, 12)
 
 
 def test_bad_input_that_shows_only_in_printing_is_reported(plan_file, tmp_path):

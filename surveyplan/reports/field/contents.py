@@ -10,9 +10,7 @@ from surveyplan.fieldwork.roster import Event, Roster
 from surveyplan.fieldwork.tubes import TubeCodes, tube_codes
 from surveyplan.fieldwork.vets import Vet, grouped, municipality_header, natural_key
 from surveyplan.fieldwork.visits import Tubes, Way, tubes_for, way_of
-from surveyplan.reports.pdf.document import Document
-from surveyplan.reports.pdf.stationery import Stationery
-from surveyplan.reports.pdf.style import MM
+from surveyplan.reports.field.file_names import LABELS
 from surveyplan.selection.sample import DrawnHerd
 from surveyplan.survey import Survey
 from surveyplan.wording import Wording
@@ -28,9 +26,9 @@ class Tube(NamedTuple):
 class Pack:
     """What all the lists of a survey share."""
 
-    def __init__(self, survey: Survey, roster: Roster, stationery: Stationery) -> None:
+    def __init__(self, survey: Survey, roster: Roster) -> None:
         plan = survey.plan
-        self.survey, self.roster, self.stationery = survey, roster, stationery
+        self.survey, self.roster = survey, roster
         self.codes: TubeCodes = tube_codes(survey)
         self.way: Way = way_of(survey)
         self.by_vet = plan.frame.vet is not None
@@ -96,16 +94,6 @@ class Pack:
         time = datetime.datetime.fromisoformat(last.time)
         return wording("field.edition-changed", draw_code=draw_code, date=time.date(), clock=f"{time:%H:%M}")
 
-    def document(self, wording: Wording, kind: str, edition: str) -> Document:
-        """A PDF with its title block."""
-        plan = self.survey.plan
-        title, author = f"{kind} · {plan.title}", plan.protocol.organisation
-        document = Document(
-            self.stationery, wording, title=title, author=author, header=title, footer=edition, margin=18 * MM
-        )
-        document.title_block(plan.title, kind=kind, organisation=author)
-        return document
-
 
 @dataclass(frozen=True)
 class FieldList:
@@ -113,6 +101,18 @@ class FieldList:
     vet: Vet
     wording: Wording
     file_stem: str
+
+    @property
+    def pdf_name(self) -> str:
+        return f"{self.file_stem}.pdf"
+
+    @property
+    def workbook_name(self) -> str:
+        return f"{self.file_stem}.xlsx"
+
+    @property
+    def labels_name(self) -> str:
+        return f"{self.file_stem}{LABELS}.pdf"
 
     @cached_property
     def groups(self) -> list[tuple[str, list[DrawnHerd]]]:

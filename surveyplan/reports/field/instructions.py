@@ -1,37 +1,15 @@
-"""The vet's instructions, and the table "animals present → number to sample"."""
+"""The words of the vet's instructions, and the table "animals present → number to sample"."""
 
 import numpy as np
 
 from surveyplan.fieldwork.picking import Starts, interval, picked
 from surveyplan.fieldwork.visits import lookup_bands
 from surveyplan.reports.field.contents import FieldList
-from surveyplan.reports.pdf.document import Document
-from surveyplan.reports.pdf.style import Style
-from surveyplan.reports.pdf.table import Column
 from surveyplan.sizing.takes import Band, Takes
 from surveyplan.wording import Wording
 
-_TEXT = Style(9, 12.5)
 _EXAMPLE_COUNTS = (47, 130, 470, 1300, 4700)
 _EXAMPLE_NUMBERS = 24
-
-
-def draw_instructions(document: Document, contents: FieldList) -> None:
-    wording, takes = contents.wording, counting_takes(contents)
-    document.facts(facts(contents), _TEXT)
-    document.heading(wording("field.steps.title"))
-    document.bullets(steps(contents), _TEXT, numbered=True)
-    if text := example(contents):
-        document.callout(text, title=wording("field.steps.example-title"), style=_TEXT)
-    if takes:
-        rows = take_cells(takes, wording)
-        columns = [
-            Column(wording("field.takes.present")),
-            Column(wording("field.takes.take"), "right", bold=True),
-        ]
-        document.heading(wording("field.takes.title"))
-        panels = 4 if len(rows) > 8 else 2 if len(rows) > 3 else 1
-        document.table(columns, rows, panels=panels, padding=1.5, note=beyond_table(takes, wording))
 
 
 def counting_takes(contents: FieldList) -> Takes | None:

@@ -9,6 +9,7 @@ from surveyplan.notes import Note
 from surveyplan.reports.field.barcode import barcode
 from surveyplan.reports.field.contents import FieldList, Tube
 from surveyplan.reports.pdf.flow import Flow
+from surveyplan.reports.pdf.stationery import Stationery
 from surveyplan.reports.pdf.style import MM, Style
 from surveyplan.selection.sample import DrawnHerd
 
@@ -39,13 +40,13 @@ LABEL_SHEETS = {
 _Label = tuple[int, DrawnHerd, Tube]  # with its place on the sheet
 
 
-def write_labels(path: Path, contents: FieldList) -> tuple[Note, ...]:
+def write_labels(path: Path, contents: FieldList, stationery: Stationery) -> tuple[Note, ...]:
     wording, paper = contents.wording, contents.pack.survey.plan.documents.paper
     sheet = LABEL_SHEETS[paper]
     title = f"{wording('field.labels')} · {contents.title}"
     product = sheet.product.replace(".", wording("locale.decimal"))
     advice = wording("field.labels-help", paper=paper, count=sheet.columns * sheet.rows, product=product)
-    flow = Flow(contents.pack.stationery, wording, title=title, margin=10 * MM, framed=False)
+    flow = Flow(stationery, wording, title=title, margin=10 * MM, framed=False)
     pages = list(_pages(contents, sheet))
     for number, labels in enumerate(pages, 1):
         if number > 1:

@@ -2,38 +2,30 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from surveyplan.fieldwork.roster import place_name
-from surveyplan.notes import Note
-from surveyplan.reports.field.contents import FieldList, Pack, clipped
-from surveyplan.reports.field.file_names import OVERVIEW
+from surveyplan.reports.field.contents import FieldList, Pack
+from surveyplan.reports.field.lists import FieldLists
 from surveyplan.reports.field.vet_workbook import herd_fields
-from surveyplan.reports.pdf.table import Column, Row, Total
-from surveyplan.reports.workbook import Cell, Sheet, write_workbook
+from surveyplan.reports.workbook import Cell, Sheet
 from surveyplan.selection.sample import DrawnHerd
 from surveyplan.wording import Wording
 
 
-def write_overview(
-    folder: Path, pack: Pack, lists: Sequence[FieldList], wording: Wording
-) -> tuple[Note, ...]:
-    title, events = wording("field.overview.title"), pack.roster.events
-    vet_of = {herd.id: each.vet.name for each in lists for herd in each.vet.listed}
-    needed = [each for each in lists if each.needed]
-    tables = [_vets(pack, needed, wording), _strata(pack, wording)]
+def summary_tables(lists: FieldLists) -> list[Sheet]:
+    """On paper and in the workbook."""
+    pack, wording = lists.pack, lists.wording
+    tables = [_vets(pack, lists.needed, wording), _strata(pack, wording)]
     if pack.roster.dropouts:
+        vet_of = {herd.id: each.vet.name for each in lists.every for herd in each.vet.listed}
         tables.append(_dropouts(pack, vet_of, wording))
-    document = pack.document(wording, title, pack.edition(wording, events[-1] if events else None))
-    document.paragraph(wording("field.overview.private"))
-    for table in tables:
-        document.heading(table.name)
-        document.table(*_printed(table, wording))
-    tables.append(_herds(pack, needed, wording))
-    if events:
-        tables.append(_history(pack, wording))
-    write_workbook(folder / f"{OVERVIEW}.xlsx", tables, title=title, paper=pack.survey.plan.documents.paper)
-    return document.save(folder / f"{OVERVIEW}.pdf")
+    return tables
+
+
+def detail_tables(lists: FieldLists) -> list[Sheet]:
+    """In the workbook only."""
+    pack, wording = lists.pack, lists.wording
+    return [_herds(pack, lists.needed, wording), *([_history(pack, wording)] if pack.roster.events else [])]
 
 
 def _sheet(name: str, columns: Iterable[str], rows: Sequence[Sequence[Cell]], wording: Wording) -> Sheet:
@@ -45,7 +37,7 @@ def _sheet(name: str, columns: Iterable[str], rows: Sequence[Sequence[Cell]], wo
 def _vets(pack: Pack, lists: Sequence[FieldList], wording: Wording) -> Sheet:
     columns: dict[str, Sequence[Cell]] = {
         "vet": [each.vet.name or wording("field.overview.no-vet") for each in lists],
-        "file": [f"{each.file_stem}.pdf" for each in lists],
+        "file": [each.pdf_name for each in lists],
         "language": [each.vet.language for each in lists],
         "now": [len(each.herds) for each in lists],
     }
@@ -102,19 +94,3 @@ def _history(pack: Pack, wording: Wording) -> Sheet:
     ]
     unit = "animal" if pack.way == "animal" else "herd"
     return _sheet("history", ["time", unit, "action", "reserve", "reason"], rows, wording)
-
-
-def _printed(sheet: Sheet, wording: Wording) -> tuple[list[Column], list[Row]]:
-    """A sheet as a table on paper, with the totals of its counts."""
-
-    def text(cell: Cell) -> str:
-        return wording.number(cell) if isinstance(cell, int) else clipped(str(cell))
-
-    counts = [[cell for cell in cells if isinstance(cell, int)] for cells in zip(*sheet.rows, strict=True)]
-    columns = [
-        Column(title, "right" if own else "left") for title, own in zip(sheet.header, counts, strict=True)
-    ]
-    rows: list[Row] = [[text(cell) for cell in row] for row in sheet.rows]
-    if any(counts) and len(rows) > 1:
-        rows.append(Total([wording("field.total"), *(text(sum(own)) if own else "" for own in counts[1:])]))
-    return columns, rows
