@@ -1,6 +1,6 @@
 """What the user should be told, kept apart from the language it is told in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 Value = int | float | str | list[str] | None
@@ -31,3 +31,8 @@ class Step:
 
     code: str
     values: dict[str, Value]
+
+
+def distinct(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Each note once, in order. Keyed by its text, since a note's values cannot be hashed."""
+    return tuple({repr(note): note for note in notes}.values())

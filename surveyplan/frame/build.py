@@ -15,7 +15,7 @@ from surveyplan.frame.model import Frame, FrameSummary, Groups
 from surveyplan.frame.order import herd_order
 from surveyplan.frame.screening import screen
 from surveyplan.frame.sizes import size_notes
-from surveyplan.notes import Note
+from surveyplan.notes import Note, distinct
 from surveyplan.plan.model import Plan
 from surveyplan.tables.categories import Categories, near_namesakes, read_categories
 from surveyplan.tables.model import Indices, Table
@@ -76,7 +76,7 @@ def build_frame(table: Table, plan: Plan, lists: Sequence[Table] = ()) -> Frame:
         herds=len(ids),
         animals=None if sizes is None else int(sizes.sum()),
         losses=screening.losses,
-        notes=tuple(note for index, note in enumerate(notes) if note not in notes[:index]),
+        notes=distinct(notes),
         columns=tuple(table.headers),
         header_of=header_of,
         lists={entry.file: each.source.sha256 for entry, each in zip(plan.frame.exclude, lists, strict=True)},

@@ -6,7 +6,7 @@ from pathlib import Path
 from surveyplan.fieldwork.roster import Roster
 from surveyplan.frame.model import Frame
 from surveyplan.frame.read import read_frame
-from surveyplan.notes import Note, Progress, no_progress
+from surveyplan.notes import Note, Progress, distinct, no_progress
 from surveyplan.plan.files import load_plan
 from surveyplan.plan.model import Plan
 from surveyplan.reports.csv_files import csv_bytes
@@ -83,7 +83,7 @@ def run_with(
         files = {name: sha256_of(new / name) for name in files_in(new)}
         (new / RECORD).write_bytes(record_bytes(Record(survey, files, _plan_folders(plan, folder))))
         notes += earlier.make_way(survey, new)
-    return Run(survey, folder, (*files, RECORD), tuple({repr(note): note for note in notes}.values()))
+    return Run(survey, folder, (*files, RECORD), distinct(notes))
 
 
 def _write_tables(

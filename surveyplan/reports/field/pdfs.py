@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from surveyplan.notes import Note, Progress, no_progress
+from surveyplan.notes import Note, Progress, distinct, no_progress
 from surveyplan.reports.field.contents import FieldList, Pack, clipped
 from surveyplan.reports.field.file_names import OVERVIEW
 from surveyplan.reports.field.herd_list import draw_herd_list
@@ -29,7 +29,7 @@ def write_field_pdfs(lists: FieldLists, folder: Path, progress: Progress = no_pr
             notes += write_labels(folder / contents.labels_name, contents, stationery)
     if lists.pack.by_vet:
         notes += _write_overview(folder / f"{OVERVIEW}.pdf", lists, stationery)
-    return tuple(note for at, note in enumerate(notes) if note not in notes[:at])
+    return distinct(notes)
 
 
 def _write_list(path: Path, contents: FieldList, stationery: Stationery) -> tuple[Note, ...]:
